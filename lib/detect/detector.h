@@ -1,0 +1,26 @@
+#pragma once
+
+#include "link/resource_grid.h"
+#include "link/soft_bits.h"
+
+namespace gr::ofdma {
+
+/// Decides one frame's bits from a tracker's channel state. Frames are independent: the result
+/// depends on the arguments alone, and detect() allocates nothing.
+class detector
+{
+public:
+    explicit detector(layout_ptr layout) : d_layout(std::move(layout)) {}
+    virtual ~detector() = default;
+
+    /// Only reads `state`, and overwrites all of `bits`.
+    virtual void
+    detect(const resource_grid& grid, const channel_state& state, const soft_bits& bits) = 0;
+
+    const layout_ptr& layout() const { return d_layout; }
+
+protected:
+    const layout_ptr d_layout;
+};
+
+} // namespace gr::ofdma

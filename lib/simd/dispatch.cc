@@ -1,0 +1,42 @@
+#include "simd/dispatch.h"
+
+#include "link/require.h"
+
+#include <atomic>
+
+namespace gr::ofdma::simd {
+namespace {
+
+isa widest()
+{
+    return supported(isa::avx512) ? isa::avx512 : supported(isa::avx2) ? isa::avx2 : isa::portable;
+}
+
+std::atomic<isa> chosen{ widest() };
+
+} // namespace
+
+bool supported(isa set)
+{
+#ifdef __x86_64__
+    __builtin_cpu_init();
+    if (set == isa::avx2) {
+        return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+    }
+    if (set == isa::avx512) {
+        return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+               __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl");
+    }
+#endif
+    return set == isa::portable;
+}
+
+isa active() { return chosen.load(std::memory_order_relaxed); }
+
+void select(isa set)
+{
+    require(supported(set), "this CPU lacks the instruction set asked for");
+    chosen = set;
+}
+
+} // namespace gr::ofdma::simd

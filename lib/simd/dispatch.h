@@ -1,0 +1,46 @@
+#pragma once
+
+// A SIMD kernel is a function template over `isa`, declared in a header:
+//
+//     template <simd::isa> void scale(float* values, int count, float gain);
+//
+// defined once, over simd/vec.h, in a *.simd.cc file that is compiled for every instruction set:
+//
+//     template <> void scale<simd::target>(float* values, int count, float gain) { ... }
+//
+// and called as OFDMA_SIMD(scale)(values, count, gain).
+//
+// A *.simd.cc file must call no inline function that other files use too (std::min, std::vector,
+// std::complex, Eigen): the linker keeps one copy, and that may be the AVX-512 one.
+
+namespace gr::ofdma::simd {
+
+enum class isa { portable, avx2, avx512 };
+
+constexpr int max_lanes = 16;
+
+bool supported(isa set);
+
+/// The widest supported set, unless select() chose another.
+isa active();
+
+/// For tests and benchmarks. Throws std::invalid_argument if the CPU lacks the set.
+void select(isa set);
+
+template <class Kernel>
+Kernel* choose(Kernel* portable, Kernel* avx2, Kernel* avx512)
+{
+    const isa set = active();
+    return set == isa::avx2 ? avx2 : set == isa::avx512 ? avx512 : portable;
+}
+
+} // namespace gr::ofdma::simd
+
+// NOLINTBEGIN(bugprone-macro-parentheses): a template's name cannot be put in parentheses
+#ifdef __x86_64__
+#define OFDMA_SIMD(kernel)                                                                         \
+    simd::choose(kernel<simd::isa::portable>, kernel<simd::isa::avx2>, kernel<simd::isa::avx512>)
+#else
+#define OFDMA_SIMD(kernel) kernel<simd::isa::portable>
+#endif
+// NOLINTEND(bugprone-macro-parentheses)

@@ -1,0 +1,1 @@
+"""A real-time receiver for the multi-user MIMO-OFDMA uplink."""
