@@ -1,0 +1,88 @@
+#include "transmit/modulator.h"
+
+#include "link/constellation.h"
+#include "link/require.h"
+
+#include <algorithm>
+#include <array>
+
+namespace gr::ofdma {
+namespace {
+
+const user_layout& checked_user(const frame_layout& layout, int user)
+{
+    require_range("user", user, 0, layout.user_count - 1);
+    return layout.users[user];
+}
+
+std::vector<cfloat> constellation(const user_layout& user, float gain)
+{
+    const int count = user.bits_per_point;
+    std::vector<cfloat> points;
+    for (int label = 0; label < 1 << count; ++label) {
+        std::array<std::uint8_t, 8> bits{};
+        for (int bit = 0; bit < count; ++bit) {
+            bits[bit] = label >> bit & 1;
+        }
+        points.push_back(gain * point_scale(count, user.tx_antennas) *
+                         map_bits(bits.data(), count));
+    }
+    return points;
+}
+
+} // namespace
+
+modulator::modulator(layout_ptr layout, int user)
+    : d_layout(std::move(layout)), d_user(checked_user(*d_layout, user)),
+      d_unitary(1 / std::sqrt(static_cast<float>(d_layout->fft_len))),
+      d_points(constellation(d_user, d_unitary)), d_inverse(d_layout->fft_len, fft::inverse)
+{
+}
+
+void modulator::modulate(const std::uint8_t* bits, cfloat* frame)
+{
+    for (int symbol = 0; symbol < d_layout->symbols; ++symbol) {
+        const int data_symbol = symbol - d_layout->training_symbols;
+        for (int tx = 0; tx < d_user.tx_antennas; ++tx) {
+            place_known(symbol, tx, d_user.pilot_slots);
+            if (data_symbol < 0) {
+                place_known(symbol, tx, d_user.data_slots);
+            } else {
+                place_data(bits + data_symbol * d_user.bits_per_symbol +
+                           tx * d_user.bits_per_point);
+            }
+            emit(frame + tx * d_layout->frame_len + symbol * d_layout->symbol_len);
+        }
+    }
+}
+
+void modulator::place_known(int symbol, int tx, const std::vector<int>& slots)
+{
+    const auto known = d_user.known(symbol);
+    for (int slot : slots) {
+        d_inverse.input()[d_user.bins[slot]] = d_unitary * known.get(tx, slot);
+    }
+}
+
+void modulator::place_data(const std::uint8_t* bits)
+{
+    const int count = d_user.bits_per_point;
+    for (int slot : d_user.data_slots) {
+        int label = 0;
+        for (int bit = 0; bit < count; ++bit) {
+            label |= bits[bit] << bit;
+        }
+        d_inverse.input()[d_user.bins[slot]] = d_points[label];
+        bits += count * d_user.tx_antennas;
+    }
+}
+
+void modulator::emit(cfloat* symbol)
+{
+    d_inverse.execute();
+    const cfloat* begin = d_inverse.output();
+    const cfloat* end = begin + d_layout->fft_len;
+    std::copy(begin, end, std::copy(end - d_layout->cp_len, end, symbol));
+}
+
+} // namespace gr::ofdma

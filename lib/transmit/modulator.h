@@ -1,0 +1,35 @@
+#pragma once
+
+#include "link/frame_layout.h"
+#include "math/fft.h"
+
+#include <cstdint>
+
+namespace gr::ofdma {
+
+/// Turns one user's bits into a frame: training, then data and pilots, each with its prefix.
+/// The transform is unitary, so a carrier's energy is that of its points.
+class modulator
+{
+public:
+    /// Throws std::invalid_argument if the link has no such user.
+    modulator(layout_ptr layout, int user);
+
+    const user_layout& user() const { return d_user; }
+
+    /// `bits` has bits_per_frame zeros and ones. `frame` is [tx][frame_len].
+    void modulate(const std::uint8_t* bits, cfloat* frame);
+
+private:
+    void place_known(int symbol, int tx, const std::vector<int>& slots);
+    void place_data(const std::uint8_t* bits);
+    void emit(cfloat* symbol);
+
+    layout_ptr d_layout;
+    const user_layout& d_user;
+    float d_unitary;
+    std::vector<cfloat> d_points; ///< by label, whose lowest bit is sent first
+    fft d_inverse;
+};
+
+} // namespace gr::ofdma
