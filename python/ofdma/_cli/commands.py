@@ -1,0 +1,8 @@
+"""The list of commands.
+
+Each is the module of that name in this package, imported only when it is called for. Its docstring
+is its help, and it defines `add_arguments(parser)` and `run(arguments)`, which returns an exit
+status or None. To refuse bad input, it raises ValueError or OSError.
+"""
+
+COMMANDS: dict[str, str] = {}
