@@ -1,0 +1,144 @@
+"""From the keys of a link file to its parts: types, defaults and shorthands.
+
+Sizes are bounded here, before anything is made from them. Whether the result can be received is
+for `validate` in lib/link to say.
+"""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .. import _native
+from .._toml import Table, as_list, as_number, choose, naming, require_format
+from . import allocation, sequences
+from .keys import CHANNEL_KEYS, FORMAT, LINK_KEYS, USER_KEYS, refuse_misplaced
+from .parts import Carriers, Channel, Points, User
+
+_LIMITS = _native.LIMITS
+
+
+def expand(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """The attributes of a `Link`."""
+    require_format(keys, FORMAT)
+    refuse_misplaced(keys)
+    link = Table(keys, LINK_KEYS)
+    fft_len = link.integer("fft_len", 128, low=_LIMITS["min_fft_len"], high=_LIMITS["max_fft_len"])
+    cp_len = link.integer("cp_len", max(16, fft_len // 16), low=0, high=fft_len // 2)
+    data_symbols = _size(link, "data_symbols", 20)
+    channel = _channel(Table(link.get("channel", {}), CHANNEL_KEYS, "channel"), cp_len)
+    users = _users(link, channel, fft_len, data_symbols)
+    return {
+        "fft_len": fft_len,
+        "cp_len": cp_len,
+        "rx_antennas": _size(link, "rx_antennas", max(user.tx_antennas for user in users)),
+        "data_symbols": data_symbols,
+        "sample_rate": link.number("sample_rate", low=1) if "sample_rate" in link else None,
+        "channel": channel,
+        "users": users,
+    }
+
+
+def _size(table: Table, key: str, default: int) -> int:
+    return table.integer(key, default, low=1, high=_LIMITS[key])
+
+
+def _channel(table: Table, cp_len: int) -> Channel:
+    table.refuse_both("max_delay", "delay_profile")
+    name = table.name("delay_profile")
+    taps = as_list(name, table.get("delay_profile", []), _LIMITS["max_fft_len"])
+    if "delay_profile" in table and not 1 <= len(taps) <= cp_len + 1:
+        raise ValueError(f"{name} has {len(taps)} taps, but cp_len allows 1 to {cp_len + 1}")
+    return Channel(
+        max_delay=table.number("max_delay", len(taps) - 1 if taps else 0.75 * cp_len),
+        delay_profile=tuple(as_number(f"a power in {name}", power) for power in taps),
+        doppler=table.number("doppler", 0.001),
+        max_cfo=table.number("max_cfo", 0.5),
+        cfo_walk=table.number("cfo_walk", 1e-7),
+        cfo_model=table.choice("cfo_model", _native.CfoModel.__members__, "user"),
+    )
+
+
+def _user_tables(link: Table) -> list[Table]:
+    """A table for each user, with `count` written out."""
+    tables: list[Table] = []
+    for entry in link.tables("user", _LIMITS["users"]) or [{}]:
+        with naming(f"user {len(tables)}"):
+            table = Table(entry, USER_KEYS)
+            count = table.integer("count", 1, low=1, high=_LIMITS["users"])
+            if count > 1 and "carriers" in table:
+                raise ValueError(f"count is {count}, but users cannot have the same carriers")
+        tables += [table] * count
+    if len(tables) > _LIMITS["users"]:
+        raise ValueError(f"count adds up to {len(tables)} users; the limit is {_LIMITS['users']}")
+    return tables
+
+
+def _users(link: Table, channel: Channel, fft_len: int, data_symbols: int) -> tuple[User, ...]:
+    tables = _user_tables(link)
+    carriers = allocation.allocate(link, tables, fft_len)
+    symbols = _training_symbols(link, tables, carriers, channel, fft_len)
+    seed = link.integer("seed", 0, low=0, high=2**32 - 1)
+    users = []
+    for index, (table, own) in enumerate(zip(tables, carriers, strict=True)):
+        with naming(f"user {index}"):
+            antennas = _size(table, "tx_antennas", 1)
+            pilot_carriers = allocation.pilot_carriers(table, own, fft_len)
+            training = _known_points(table, "training", antennas, len(own))
+            if training is None:
+                training = sequences.training(seed, index, symbols, antennas, own)
+            elif len(training) != symbols:
+                raise ValueError(f"training has {len(training)} symbols, but the link {symbols}")
+            pilots = _known_points(table, "pilots", antennas, len(pilot_carriers))
+            if pilots is None:
+                pilots = sequences.pilots(seed, index, antennas, len(pilot_carriers))
+            coding = table.choice("coding", _native.Coding.__members__, "conv")
+            modulation = _modulation(table.get("modulation", "qpsk"))
+        users.append(
+            User(antennas, modulation, coding, own, pilot_carriers, training, pilots, data_symbols)
+        )
+    return tuple(users)
+
+
+def _training_symbols(
+    link: Table, users: list[Table], carriers: list[Carriers], channel: Channel, fft_len: int
+) -> int:
+    """As stated, or as in the first training that is written out, or ample for every user."""
+    if "training_symbols" in link:
+        return _size(link, "training_symbols", 1)
+    ample = []
+    for index, (user, own) in enumerate(zip(users, carriers, strict=True)):
+        with naming(f"user {index}"):
+            if "training" in user:
+                written = as_list("training", user.get("training"), _LIMITS["training_symbols"])
+                return max(len(written), 1)
+            antennas = _size(user, "tx_antennas", 1)
+        ample.append(sequences.ample_training_symbols(antennas, own, channel, fft_len))
+    return max(ample)
+
+
+def _modulation(value: object) -> str:
+    if isinstance(value, str) and (order := re.fullmatch(r"(?i)\s*(16|64)[-_ ]?qam\s*", value)):
+        value = f"qam{order[1]}"
+    return choose("modulation", value, _native.Modulation.__members__)
+
+
+def _known_points(user: Table, key: str, antennas: int, carriers: int) -> Points | None:
+    """A table of [re, im] pairs or, from Python, of complex numbers. None if there is none."""
+    if key not in user:
+        return None
+    wanted = f"{key} must be [symbol][{antennas} antennas][{carriers} carriers][re, im]"
+    try:
+        values = np.array(user.get(key))
+    except ValueError:
+        raise ValueError(f"{wanted}, but its lists differ in length") from None
+    if not carriers and not values.size:
+        return None
+    if values.dtype.kind not in "iufc" or not np.all(np.abs(values) <= 1e3):
+        raise ValueError(f"{key} must hold only numbers, of at most 1000 in size")
+    if values.dtype.kind == "c":
+        values = np.stack([values.real, values.imag], axis=-1)
+    if values.shape[1:] != (antennas, carriers, 2) or not len(values):
+        raise ValueError(f"{wanted}, but its shape is {list(values.shape)}")
+    return values[..., 0].astype(float) + 1j * values[..., 1].astype(float)

@@ -1,0 +1,142 @@
+"""The public `Link`."""
+
+import copy
+import errno
+import json
+import os
+from pathlib import Path
+from typing import Any, NoReturn
+
+from .. import _native
+from .._toml import hint, naming, read_toml
+from .expand import expand
+from .keys import FORMAT, changed
+from .parts import Channel, User
+
+_PRESETS = Path(__file__).parent / "presets"
+
+
+def preset_names() -> list[str]:
+    return sorted(path.stem for path in _PRESETS.glob("*.toml"))
+
+
+class Link(_native.LinkSpec):
+    """The waveform that transmitters and receiver agree on. Every block is made from one.
+
+    The arguments are the keys of a link file, and all of them have defaults:
+
+        Link(fft_len=256, allocation="interleaved", user=[{"count": 4, "tx_antennas": 2}])
+
+    A link is immutable and can be pickled. One that cannot be received raises ValueError.
+    """
+
+    fft_len: int
+    cp_len: int
+    rx_antennas: int
+    data_symbols: int
+    sample_rate: float | None
+    channel: Channel
+    users: tuple[User, ...]
+    _keys: dict[str, Any]  # as they were given, so that `replace` can derive the rest anew
+
+    def __init__(self, /, **keys: Any) -> None:
+        vars(self).update(expand(keys), _keys=copy.deepcopy(keys))
+        super().__init__(
+            fft_len=self.fft_len,
+            cp_len=self.cp_len,
+            rx_antennas=self.rx_antennas,
+            data_symbols=self.data_symbols,
+            sample_rate=self.sample_rate or 0.0,
+            channel=self.channel._spec(),
+            users=[user._spec() for user in self.users],
+        )
+        _native.validate(self)
+
+    @classmethod
+    def load(cls, source: str | os.PathLike[str]) -> "Link":
+        """Reads a link file or, if there is no such file, the preset of that name."""
+        path = Path(source)
+        if not path.is_file() and str(source).lower() in preset_names():
+            path = _PRESETS / f"{str(source).lower()}.toml"
+        if not path.exists():
+            advice = "" if path.suffix or path.parent.name else f" ({hint(source, preset_names())})"
+            raise FileNotFoundError(errno.ENOENT, f"No such link file or preset{advice}", str(path))
+        keys = read_toml(path)
+        with naming(source):
+            if not keys:
+                raise ValueError("the file has no keys")
+            return cls(**keys)
+
+    def replace(self, /, **changes: Any) -> "Link":
+        """A link with some keys changed, and all that was generated made anew.
+
+        A key of `[channel]` goes there, and a key of `[[user]]` applies to every user, so
+        `replace(coding="none", doppler=0.01)` does what it says. None restores a key's default.
+        """
+        return type(self)(**changed(self._keys, changes))
+
+    @property
+    def training_symbols(self) -> int:
+        return len(self.users[0].training)
+
+    @property
+    def symbols(self) -> int:
+        return self.training_symbols + self.data_symbols
+
+    @property
+    def symbol_len(self) -> int:
+        """Samples, the prefix included."""
+        return self.fft_len + self.cp_len
+
+    @property
+    def frame_len(self) -> int:
+        """Samples."""
+        return self.symbols * self.symbol_len
+
+    def to_dict(self) -> dict[str, Any]:
+        """The explicit form, in types that JSON can hold. `Link(**link.to_dict()) == link`."""
+        scalars = ("fft_len", "cp_len", "rx_antennas", "data_symbols", "sample_rate")
+        return {
+            "format": FORMAT,
+            **{key: getattr(self, key) for key in scalars if getattr(self, key) is not None},
+            "channel": self.channel._keys(),
+            "user": [user._keys() for user in self.users],
+        }
+
+    def to_toml(self) -> str:
+        """The explicit form, as the text of a link file."""
+        keys = self.to_dict()
+        channel, users = keys.pop("channel"), keys.pop("user")
+        tables = [_lines(keys), "[channel]\n" + _lines(channel)]
+        return "\n".join(tables + ["[[user]]\n" + _lines(user) for user in users])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Link) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash((self.fft_len, self.frame_len, self.rx_antennas, self.channel, len(self.users)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_keys, (self._keys,)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"a Link cannot be changed; use link.replace({name}=...)")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("a Link cannot be changed")
+
+    def __repr__(self) -> str:
+        return (
+            f"<Link: {len(self.users)} users, {self.rx_antennas} receive antennas, "
+            f"FFT {self.fft_len} + {self.cp_len}, "
+            f"{self.training_symbols} + {self.data_symbols} symbols>"
+        )
+
+
+def _from_keys(keys: dict[str, Any]) -> Link:
+    return Link(**keys)
+
+
+def _lines(table: dict[str, Any]) -> str:
+    # JSON and TOML spell finite numbers, plain words and lists of them alike.
+    return "".join(f"{key} = {json.dumps(value)}\n" for key, value in table.items())
