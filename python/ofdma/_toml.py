@@ -8,7 +8,7 @@ import os
 import reprlib
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -41,10 +41,10 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     with naming(path):
         if len(data) > MAX_FILE_BYTES:
             raise ValueError(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
-        return parse_toml(_decode(data))
+        return _parse_bytes(data)
 
 
-def parse_toml(text: str) -> dict[str, Any]:
+def _parse_text(text: str) -> dict[str, Any]:
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     try:
         return tomllib.loads(text.replace("\u00a0", " "))
@@ -54,13 +54,20 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise ValueError("not valid TOML: lists or tables are nested too deeply") from None
 
 
-def _decode(data: bytes) -> str:
+def _parse_bytes(data: bytes) -> dict[str, Any]:
     encoding = _encoding(data)
     try:
-        return data.decode(encoding)
+        return _parse_text(data.decode(encoding))
     except UnicodeDecodeError as error:
+        # A legacy code page cannot be identified, but does no harm if only comments use it.
+        with suppress(ValueError):
+            values = _parse_text(data.decode(encoding, errors="replace"))
+            if "\ufffd" not in repr(values):
+                return values
         line = data[: error.start].count(b"\n") + 1
-        raise ValueError(f"line {line} is not {encoding.upper()} text; save it as UTF-8") from None
+        raise ValueError(
+            f"not {encoding.upper()} text from line {line} on; save it as UTF-8"
+        ) from None
 
 
 def _encoding(data: bytes) -> str:

@@ -6,14 +6,15 @@ for `validate` in lib/link to say.
 
 import re
 from collections.abc import Mapping
+from numbers import Complex
 from typing import Any
 
 import numpy as np
 
 from .. import _native
-from .._toml import Table, as_list, as_number, choose, naming, require_format
+from .._toml import Table, as_list, as_number, choose, naming, require_format, shown
 from . import allocation, sequences
-from .keys import CHANNEL_KEYS, FORMAT, LINK_KEYS, USER_KEYS, refuse_misplaced
+from .keys import CHANNEL_KEYS, FORMAT, LINK_KEYS, USER_KEYS, open_table
 from .parts import Carriers, Channel, Points, User
 
 _LIMITS = _native.LIMITS
@@ -22,12 +23,11 @@ _LIMITS = _native.LIMITS
 def expand(keys: Mapping[str, Any]) -> dict[str, Any]:
     """The attributes of a `Link`."""
     require_format(keys, FORMAT)
-    refuse_misplaced(keys)
-    link = Table(keys, LINK_KEYS)
+    link = open_table(keys, LINK_KEYS)
     fft_len = link.integer("fft_len", 128, low=_LIMITS["min_fft_len"], high=_LIMITS["max_fft_len"])
     cp_len = link.integer("cp_len", max(16, fft_len // 16), low=0, high=fft_len // 2)
     data_symbols = _size(link, "data_symbols", 20)
-    channel = _channel(Table(link.get("channel", {}), CHANNEL_KEYS, "channel"), cp_len)
+    channel = _channel(open_table(link.get("channel", {}), CHANNEL_KEYS, "channel"), cp_len)
     users = _users(link, channel, fft_len, data_symbols)
     return {
         "fft_len": fft_len,
@@ -62,10 +62,13 @@ def _channel(table: Table, cp_len: int) -> Channel:
 
 def _user_tables(link: Table) -> list[Table]:
     """A table for each user, with `count` written out."""
+    entries = link.tables("user", _LIMITS["users"]) if "user" in link else [{}]
+    if not entries:
+        raise ValueError("user is empty, but a link needs at least one")
     tables: list[Table] = []
-    for entry in link.tables("user", _LIMITS["users"]) or [{}]:
+    for entry in entries:
         with naming(f"user {len(tables)}"):
-            table = Table(entry, USER_KEYS)
+            table = open_table(entry, USER_KEYS)
             count = table.integer("count", 1, low=1, high=_LIMITS["users"])
             if count > 1 and "carriers" in table:
                 raise ValueError(f"count is {count}, but users cannot have the same carriers")
@@ -129,14 +132,16 @@ def _known_points(user: Table, key: str, antennas: int, carriers: int) -> Points
     if key not in user:
         return None
     wanted = f"{key} must be [symbol][{antennas} antennas][{carriers} carriers][re, im]"
-    try:
-        values = np.array(user.get(key))
-    except ValueError:
-        raise ValueError(f"{wanted}, but its lists differ in length") from None
-    if not carriers and not values.size:
+    entries = np.array(user.get(key), dtype=object)
+    if not carriers and not entries.size:
         return None
-    if values.dtype.kind not in "iufc" or not np.all(np.abs(values) <= 1e3):
-        raise ValueError(f"{key} must hold only numbers, of at most 1000 in size")
+    for entry in entries.flat:
+        if isinstance(entry, list | tuple | np.ndarray):
+            raise ValueError(f"{wanted}, but its lists differ in length")
+        is_number = isinstance(entry, Complex) and not isinstance(entry, bool)
+        if not (is_number and abs(entry) <= 1e3):
+            raise ValueError(f"{key} must hold numbers of at most 1000 in size, not {shown(entry)}")
+    values = np.array(entries.tolist())
     if values.dtype.kind == "c":
         values = np.stack([values.real, values.imag], axis=-1)
     if values.shape[1:] != (antennas, carriers, 2) or not len(values):

@@ -18,6 +18,12 @@ USER_KEYS = (
     *("carriers", "pilot_carriers", "pilot_spacing", "training", "pilots"),
 )
 
+_PLACES = {
+    "at the top, before any table": LINK_KEYS,
+    "under [channel]": CHANNEL_KEYS,
+    "under [[user]]": USER_KEYS,
+}
+
 # Setting a key drops those that it contradicts.
 _DISPLACED = {
     "max_delay": ("delay_profile",),
@@ -27,11 +33,12 @@ _DISPLACED = {
 }
 
 
-def refuse_misplaced(keys: Mapping[str, Any]) -> None:
-    for key in keys:
-        for header, own in (("[channel]", CHANNEL_KEYS), ("[[user]]", USER_KEYS)):
-            if key in own:
-                raise ValueError(f"the key {key!r} belongs under {header}")
+def open_table(values: object, keys: tuple[str, ...], name: str = "") -> Table:
+    """A table with these keys. One that belongs to another table is told where to go."""
+    for place, own in _PLACES.items():
+        if own is not keys and isinstance(values, Mapping) and (strays := _among(values, own)):
+            raise ValueError(f"the key {next(iter(strays))!r} belongs {place}")
+    return Table(values, keys, name)
 
 
 def changed(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -41,7 +48,7 @@ def changed(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     result["channel"] = _updated(
         keys.get("channel") or {}, table.mapping("channel") | _among(changes, CHANNEL_KEYS)
     )
-    users = result.get("user") or {}
+    users = {} if result.get("user") is None else result["user"]
     result["user"] = [
         _updated(user, _among(changes, USER_KEYS)) if isinstance(user, Mapping) else user
         for user in (users if isinstance(users, list | tuple) else [users])

@@ -40,7 +40,7 @@ class Link(_native.LinkSpec):
     _keys: dict[str, Any]  # as they were given, so that `replace` can derive the rest anew
 
     def __init__(self, /, **keys: Any) -> None:
-        vars(self).update(expand(keys), _keys=copy.deepcopy(keys))
+        self.__dict__.update(expand(keys), _keys=copy.deepcopy(keys))
         super().__init__(
             fft_len=self.fft_len,
             cp_len=self.cp_len,
