@@ -1,0 +1,65 @@
+#include "coding/convolutional_code.h"
+
+#include "coding/trellis.h"
+#include "math/numbers.h"
+
+namespace gr::ofdma {
+
+using trellis::states;
+using trellis::stretch;
+
+convolutional_code::convolutional_code(int bytes)
+    : d_bytes(bytes), d_steps(8 * bytes + tail_bits), d_llrs(2 * round_up(d_steps, stretch)),
+      d_decisions(round_up(d_steps, stretch) / stretch * states)
+{
+}
+
+void convolutional_code::encode(const std::uint8_t* bytes,
+                                const int* places,
+                                std::uint8_t* bits) const
+{
+    unsigned recent = 0;
+    const auto push = [&](unsigned bit) {
+        recent = recent << 1 | bit;
+        bits[*places++] = __builtin_parity(recent & trellis::first_taps);
+        bits[*places++] = __builtin_parity(recent & trellis::second_taps);
+    };
+    for (int bit = 0, count = 8 * d_bytes; bit < count; ++bit) {
+        push(bytes[bit / 8] >> (7 - bit % 8) & 1);
+    }
+    for (int bit = 0; bit < tail_bits; ++bit) {
+        push(0);
+    }
+}
+
+void convolutional_code::decode(const float* llrs, const int* places, std::uint8_t* bytes)
+{
+    for (int i = 0; i < 2 * d_steps; ++i) {
+        d_llrs[i] = llrs[places[i]];
+    }
+    OFDMA_SIMD(trellis::find_survivors)
+    (d_llrs.data(), d_decisions.size() / states, d_decisions.data());
+    trace_back(bytes);
+}
+
+void convolutional_code::trace_back(std::uint8_t* bytes) const
+{
+    // A step's decision is the input bit of six steps before. `place` is the state rotated right
+    // by one bit, which is where its decisions lie.
+    const std::uint16_t* decisions = d_decisions.data();
+    unsigned place = 0;
+    unsigned step = d_steps;
+    for (int index = d_bytes - 1; index >= 0; --index) {
+        unsigned byte = 0;
+        for (int bit = 0; bit < 8; ++bit) {
+            --step;
+            const unsigned word = (decisions + step / stretch * states)[place];
+            const unsigned oldest = word >> (stretch - 1 - step % stretch) & 1;
+            byte |= oldest << bit;
+            place = (place & 1) << 5 | (place & 31) >> 1 | oldest << 4;
+        }
+        bytes[index] = byte;
+    }
+}
+
+} // namespace gr::ofdma

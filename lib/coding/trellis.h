@@ -1,0 +1,27 @@
+#pragma once
+
+// The forward pass of the Viterbi decoder. GNU Radio's own decoder is not used: it is several
+// times slower and its 8-bit metrics cost sensitivity (benchmarks/viterbi.py compares the two).
+
+#include "simd/dispatch.h"
+
+#include <cstdint>
+
+namespace gr::ofdma::trellis {
+
+/// A state is the last six input bits, the newest lowest.
+constexpr int states = 64;
+
+/// The generators 133 and 171, reversed to match: bit k taps the input of k steps ago.
+constexpr unsigned first_taps = 0b1101101;
+constexpr unsigned second_taps = 0b1001111;
+
+/// Steps whose decisions share a word.
+constexpr int stretch = 16;
+
+/// Reads two ratios for each step, and writes decisions[stretch][state % 2][state / 2]. Bit
+/// 15 − k of a word is the oldest bit of the state from which the survivor came in step k.
+template <simd::isa>
+void find_survivors(const float* llrs, int stretches, std::uint16_t* decisions);
+
+} // namespace gr::ofdma::trellis

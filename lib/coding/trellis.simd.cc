@@ -1,0 +1,105 @@
+#include "coding/trellis.h"
+
+#include "simd/vec.h"
+
+namespace gr::ofdma::trellis {
+
+using namespace simd;
+
+namespace {
+
+constexpr int width = 2 * lanes;
+using metrics = std::int16_t __attribute__((vector_size(2 * width)));
+using words = std::uint16_t __attribute__((vector_size(2 * width)));
+using narrowed = std::int16_t __attribute__((vector_size(2 * lanes)));
+
+/// Butterfly i leads from states i and i + 32 to states 2i and 2i + 1.
+constexpr int groups = states / 2 / width;
+
+// States differ by at most 24 ratios, and a stretch adds 32 more: 56 × 511 fits in 16 bits.
+constexpr float steps_per_unit = 16;
+constexpr float largest_ratio = 511;
+constexpr std::int16_t unreachable = -13000;
+
+void quantise(const float* llrs, std::int16_t* ratios)
+{
+    for (int i = 0; i < 2 * stretch; i += lanes) {
+        const vec scaled = load(llrs + i) * steps_per_unit;
+        const vec size = abs(scaled);
+        const vec clipped = size >= 0 ? min(size, splat(largest_ratio)) : vec{}; // NaN fails
+        const auto whole =
+            __builtin_convertvector(to_int(times_sign(clipped + 0.5F, scaled)), narrowed);
+        __builtin_memcpy(ratios + i, &whole, sizeof whole);
+    }
+}
+
+/// +1 where the branch from state i to state 2i sends a zero, and −1 where it sends a one.
+metrics branch_signs(unsigned taps, int group)
+{
+    metrics signs{};
+    for (int lane = 0; lane < width; ++lane) {
+        signs[lane] = 1 - 2 * __builtin_parity(2 * (group * width + lane) & taps);
+    }
+    return signs;
+}
+
+template <int Half, int... Lane>
+metrics zip(metrics even, metrics odd, std::integer_sequence<int, Lane...>)
+{
+    return __builtin_shufflevector(even, odd, (Half * width / 2 + Lane / 2 + Lane % 2 * width)...);
+}
+
+/// Keeps the better path into each state, and shifts the choice into `history`.
+metrics survivor(metrics from_low, metrics from_high, words& history)
+{
+    const metrics best = max(from_low, from_high);
+    history += history - reinterpret_cast<words>(from_high > from_low);
+    return best;
+}
+
+} // namespace
+
+template <>
+void find_survivors<target>(const float* llrs, int stretches, std::uint16_t* decisions)
+{
+    constexpr auto order = std::make_integer_sequence<int, width>();
+    metrics first[groups];
+    metrics second[groups];
+    metrics paths[2 * groups];
+    for (int group = 0; group < groups; ++group) {
+        first[group] = branch_signs(first_taps, group);
+        second[group] = branch_signs(second_taps, group);
+        paths[group] = paths[groups + group] = metrics{} + unreachable;
+    }
+    paths[0][0] = 0;
+
+    for (; stretches > 0; --stretches, llrs += 2 * stretch, decisions += states) {
+        std::int16_t ratios[2 * stretch];
+        quantise(llrs, ratios);
+        words history[2 * groups] = {};
+        for (int step = 0; step < stretch; ++step) {
+            metrics next[2 * groups];
+            for (int group = 0; group < groups; ++group) {
+                // Both generators tap both ends, so a butterfly has one metric and its negative.
+                const metrics branch =
+                    first[group] * ratios[2 * step] + second[group] * ratios[2 * step + 1];
+                const metrics low = paths[group];
+                const metrics high = paths[groups + group];
+                const metrics even = survivor(low + branch, high - branch, history[group]);
+                const metrics odd = survivor(low - branch, high + branch, history[groups + group]);
+                next[2 * group] = zip<0>(even, odd, order);
+                next[2 * group + 1] = zip<1>(even, odd, order);
+            }
+            for (int i = 0; i < 2 * groups; ++i) {
+                paths[i] = next[i];
+            }
+        }
+        const std::int16_t level = paths[0][0];
+        for (int i = 0; i < 2 * groups; ++i) {
+            paths[i] -= level;
+            __builtin_memcpy(decisions + i * width, &history[i], sizeof(words));
+        }
+    }
+}
+
+} // namespace gr::ofdma::trellis
