@@ -1,0 +1,68 @@
+#include "channel/front_end.h"
+
+#include "channel/air_values.h"
+#include "math/splitmix.h"
+
+namespace gr::ofdma {
+namespace {
+
+/// Per sample, at one antenna, with every user sending.
+double signal_power(const frame_layout& layout, const air_spec& air)
+{
+    double energy = 0;
+    for (int user = 0; user < layout.user_count; ++user) {
+        energy +=
+            square(amplitude_of(value_for(air.gain_db, user))) * layout.users[user].carrier_count;
+    }
+    return energy / layout.fft_len;
+}
+
+/// The image over the wanted signal, where Q becomes g (Q cos φ − I sin φ).
+cdouble mirror_of(const air_spec& air)
+{
+    const cdouble skew = amplitude_of(air.iq_gain_db) * phasor(air.iq_phase_deg / 360);
+    return (1.0 - skew) / (1.0 + std::conj(skew));
+}
+
+} // namespace
+
+front_end::front_end(const frame_layout& layout, const air_spec& air, std::uint64_t seed)
+    : d_seed(seed), d_tone_over_noise(amplitude_of(air.tone_db))
+{
+    for (int rx = 0; rx < layout.rx_antennas; ++rx) {
+        d_gains.push_back(air.scale * amplitude_of(value_for(air.rx_gain_db, rx)));
+    }
+    set_esn0_db(air.esn0_db);
+    d_converter.tone_step = std::llround(air.tone_frequency / layout.fft_len * 0x1p32);
+    d_converter.mirror_re = mirror_of(air).real();
+    d_converter.mirror_im = mirror_of(air).imag();
+    d_converter.dc = air.scale * amplitude_of(air.dc_db) * std::sqrt(signal_power(layout, air) / 2);
+    d_converter.lowest = -air.clip;
+    d_converter.highest = air.clip;
+    if (air.adc_bits > 0) {
+        d_converter.steps = 1 << (air.adc_bits - 1);
+        d_converter.lowest = std::max(d_converter.lowest, -1.F);
+        d_converter.highest = std::min(d_converter.highest, 1 - 1 / d_converter.steps);
+    }
+}
+
+void front_end::set_esn0_db(double esn0_db)
+{
+    d_noise_rms = amplitude_of(-esn0_db);
+    d_converter.tone = d_noise_rms * d_tone_over_noise;
+}
+
+void front_end::apply(int rx, std::uint64_t first_sample, int count, split_row samples) const
+{
+    if (d_noise_rms > 0) {
+        const auto key = splitmix(d_seed + rx, first_sample / block_len).next();
+        OFDMA_SIMD(add_noise)(key, first_sample % block_len, d_noise_rms, count, samples);
+    }
+    converter settings = d_converter;
+    settings.gain = d_gains[rx];
+    // The tone comes from somewhere, so it reaches each antenna with another phase.
+    settings.tone_phase = settings.tone_step * first_sample + splitmix(d_seed + rx).next();
+    OFDMA_SIMD(convert)(settings, count, samples);
+}
+
+} // namespace gr::ofdma

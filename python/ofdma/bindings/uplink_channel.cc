@@ -1,0 +1,21 @@
+#include "bindings.h"
+
+#include <gnuradio/ofdma/uplink_channel.h>
+
+namespace gr::ofdma::bindings {
+namespace {
+
+const part block_part(stage::blocks, [](py::module_& module) {
+    py::class_<uplink_channel, gr::block, gr::basic_block, uplink_channel::sptr>(
+        module, "uplink_channel",
+        "Simulates the air: an input for each user's antenna, an output for each receive antenna.")
+        .def(py::init(&uplink_channel::make), "link"_a, "air"_a, "seed"_a = 0)
+        .def("latency", &uplink_channel::latency)
+        .def("set_esn0_db", &uplink_channel::set_esn0_db, "esn0_db"_a)
+        .def("set_cfo", &uplink_channel::set_cfo, "user"_a, "cfo"_a)
+        .def("set_gain_db", &uplink_channel::set_gain_db, "user"_a, "gain_db"_a)
+        .def("set_doppler", &uplink_channel::set_doppler, "user"_a, "doppler"_a);
+});
+
+} // namespace
+} // namespace gr::ofdma::bindings
