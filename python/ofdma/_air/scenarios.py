@@ -1,0 +1,56 @@
+"""The scenarios on which accuracy is stated: a link, its air, and the users that count."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._link import Link
+from .._toml import choose
+from .air import Air
+from .named import NAMED_AIR
+
+SCENARIO_NAMES = tuple(NAMED_AIR)
+
+_PRESETS = {"paper-4x4-17db": "paper-4x4", "radio-near-far": "radio"}
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    link: Link
+    air: Air
+    scored_users: tuple[int, ...]
+
+
+def preset_of(name: str) -> str:
+    return _PRESETS.get(name, name)
+
+
+def scenario(name: str, link: Link | None = None) -> Scenario:
+    """The named scenario, on its own preset without a code unless a link is given."""
+    name = choose("the scenario", name, SCENARIO_NAMES)
+    link = link or Link.load(preset_of(name)).replace(coding="none")
+    air = Air(scenario=name)
+    users = tuple(range(len(link.users)))
+    if name == "radio-near-far":
+        air = air.replace(gain_db=[air.gain_db[min(user, 1)] for user in users])
+        users = users[1:] or users
+    return Scenario(name, link, air, users)
+
+
+def air_like(link: Link) -> Air:
+    """An air within what the link's receiver may assume."""
+    channel = link.channel
+    air = Air(
+        doppler=channel.doppler,
+        cfo_spread=0.8 * channel.max_cfo,
+        cfo_walk=channel.cfo_walk,
+        cfo_model=channel.cfo_model,
+    )
+    if channel.delay_profile:
+        return air.replace(delays=range(len(channel.delay_profile)), powers=channel.delay_profile)
+    # Half of the span goes to paths that fall by 3 dB each, and half to lateness.
+    half = channel.max_delay / 2
+    return air.replace(
+        delays=np.linspace(0, half, 4), powers=0.5 ** np.arange(4), lateness_spread=half
+    )
