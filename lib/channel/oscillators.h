@@ -52,6 +52,8 @@ public:
 
     bool active() const { return d_step > 0; }
 
+    void restart() { d_phase = 0; }
+
     /// Draws the next `count` samples.
     void advance(int count, splitmix& random);
 

@@ -69,6 +69,7 @@ void user_channel::draw()
     splitmix for_paths(d_random.next());
     d_paths.draw(for_paths);
     d_oscillators.draw(d_random);
+    d_phase_noise.restart();
 }
 
 void user_channel::start_frame()

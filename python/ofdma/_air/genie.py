@@ -75,7 +75,9 @@ class _Search:
     def _whitened_channel(self, truth: UserTruth) -> Samples:
         """[vector, rx, tx]"""
         rms = np.sqrt(np.where(truth.noise_power > 0, truth.noise_power, 1))
-        response = truth.response[self.link.training_symbols :, ..., self.slots].transpose(0, 3, 1, 2)
+        response = truth.response[self.link.training_symbols :, ..., self.slots].transpose(
+            0, 3, 1, 2
+        )
         return (response / rms[:, None]).reshape(-1, *response.shape[2:])
 
     def _noise_on_carriers(self, truth: UserTruth, noise: Samples) -> Samples:

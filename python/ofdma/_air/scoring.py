@@ -62,8 +62,10 @@ class Score:
         """A percentile bootstrap over frames, which keeps receiver and genie paired."""
         random = np.random.default_rng(0)
         frames = len(self.errors)
-        counts = (np.bincount(random.integers(frames, size=frames), None, frames) for _ in range(999))
-        losses = np.sort([_loss(count @ self.errors, count @ genie) for count in counts])
+        counts = (
+            np.bincount(random.integers(frames, size=frames), None, frames) for _ in range(999)
+        )
+        losses = np.sort([_loss(float(count @ self.errors), count @ genie) for count in counts])
         losses = losses[~np.isnan(losses)]
         if len(losses) == 0:
             return math.nan, math.nan
