@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace gr::ofdma {
+
+struct byte_range {
+    std::uint64_t offset = 0;
+    std::uint64_t bytes = 0;
+};
+
+/// A file that holds the samples of one antenna, or of several, interleaved.
+struct sample_file {
+    std::string path;               ///< "-" is standard input
+    std::string datatype;           ///< a complex SigMF datatype, or ci24_le
+    int channels = 1;               ///< antennas
+    std::vector<byte_range> ranges; ///< where the samples are; with none, it is read as a pipe
+};
+
+/// When a sample was received.
+struct time_mark {
+    std::uint64_t sample = 0;
+    std::uint64_t seconds = 0;
+    double fraction = 0;
+};
+
+/// Where a recording's samples are, whatever its file format. Python's readers make these.
+struct recording_spec {
+    std::vector<sample_file> files; ///< in the order of their antennas
+    double sample_rate = 0;         ///< Hz; 0 where it is not known
+    std::vector<time_mark> times;   ///< of the start and of each break in time, ascending
+    bool swap_iq = false;
+};
+
+/// A SigMF recording to be written.
+struct sigmf_spec {
+    std::string stem;     ///< the path without .sigmf-data or .sigmf-meta
+    std::string datatype; ///< cf32_le, or ci16_le with full scale at ±1
+    int channels = 1;
+    std::string global_json;  ///< the metadata's `global` object
+    std::string capture_json; ///< members that every capture segment has, without braces
+};
+
+} // namespace gr::ofdma

@@ -1,0 +1,128 @@
+#include "capture/file_reader.h"
+
+#include "link/limits.h"
+#include "link/require.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+
+namespace gr::ofdma {
+namespace {
+
+constexpr std::size_t buffer_bytes = 1 << 17;
+constexpr std::size_t head_bytes = 1 << 22;
+constexpr int converted_at_once = 2048; // antenna-samples; they stay in the first-level cache
+constexpr int pipe_wait_ms = 50;
+
+void split(const cfloat* interleaved, int count, int channels, cfloat* __restrict antenna)
+{
+    // The compiler vectorises a stride only if it is a constant.
+    const auto gather = [&](auto stride) {
+        for (int i = 0; i < count; ++i) {
+            std::memcpy(antenna + i, interleaved + i * stride, sizeof(cfloat));
+        }
+    };
+    if (channels == 1) {
+        std::copy_n(interleaved, count, antenna);
+    } else if (channels == 2) {
+        gather(std::integral_constant<int, 2>());
+    } else {
+        gather(channels);
+    }
+}
+
+} // namespace
+
+// Without O_NONBLOCK, opening a named pipe would wait for its writer.
+file_reader::file_reader(const sample_file& file, bool swap_iq)
+    : d_file(file.path, O_RDONLY | O_NONBLOCK), d_datatype(datatype::named(file.datatype)),
+      d_channels(file.channels), d_swap_iq(swap_iq),
+      d_sample_bytes(std::size_t{ 2 } * d_datatype.part_bytes * d_channels), d_ranges(file.ranges),
+      d_stored(buffer_bytes), d_interleaved(converted_at_once)
+{
+    require_range(file.path + ": the number of channels", d_channels, 1, limits::rx_antennas);
+}
+
+int file_reader::fill(int wanted)
+{
+    const std::size_t goal = std::min(wanted * d_sample_bytes, d_stored.size());
+    if (!is_pipe()) {
+        read_ranges(goal);
+    } else if (!d_ended && d_filled < d_sample_bytes) {
+        read_pipe(goal);
+    }
+    return std::min(d_filled, goal) / d_sample_bytes;
+}
+
+void file_reader::read_ranges(std::size_t goal)
+{
+    while (d_filled < goal && d_range < d_ranges.size()) {
+        const byte_range& range = d_ranges[d_range];
+        const std::size_t wanted =
+            std::min<std::uint64_t>(goal - d_filled, range.bytes - d_read_of_range);
+        const ssize_t got =
+            ::pread(d_file.number(), &d_stored[d_filled], wanted, range.offset + d_read_of_range);
+        if (got < 0) {
+            d_file.fail();
+        }
+        require(got > 0 || wanted == 0, d_file.path(), " was cut short while it was being read");
+        d_filled += got;
+        d_read_of_range += got;
+        if (d_read_of_range == range.bytes) {
+            ++d_range;
+            d_read_of_range = 0;
+        }
+    }
+    d_ended = d_range == d_ranges.size();
+}
+
+void file_reader::read_pipe(std::size_t goal)
+{
+    pollfd waiting{ d_file.number(), POLLIN, 0 };
+    if (goal <= d_filled || ::poll(&waiting, 1, pipe_wait_ms) <= 0) {
+        return;
+    }
+    const ssize_t got = ::read(d_file.number(), &d_stored[d_filled], goal - d_filled);
+    if (got < 0) {
+        if (errno != EAGAIN && errno != EINTR) {
+            d_file.fail();
+        }
+        return;
+    }
+    d_head.append(reinterpret_cast<const char*>(&d_stored[d_filled]),
+                  std::min<std::size_t>(got, head_bytes - d_head.size()));
+    d_filled += got;
+    d_ended = got == 0;
+}
+
+void file_reader::take(int count, cfloat* const* antennas)
+{
+    const int step = converted_at_once / d_channels;
+    for (int done = 0; done < count; done += step) {
+        const int now = std::min(step, count - done);
+        auto* parts = reinterpret_cast<float*>(d_interleaved.data());
+        d_datatype.to_floats(&d_stored[done * d_sample_bytes], 2 * now * d_channels, parts);
+        for (int i = 0; d_swap_iq && i < now * d_channels; ++i) {
+            std::swap(parts[2 * i], parts[2 * i + 1]);
+        }
+        for (int channel = 0; channel < d_channels; ++channel) {
+            split(&d_interleaved[channel], now, d_channels, antennas[channel] + done);
+        }
+    }
+    d_filled -= count * d_sample_bytes;
+    std::memmove(d_stored.data(), d_stored.data() + count * d_sample_bytes, d_filled);
+}
+
+void file_reader::rewind()
+{
+    require(!is_pipe(), d_file.path(), " is a pipe, which cannot be repeated");
+    d_range = d_read_of_range = d_filled = 0;
+    d_ended = false;
+}
+
+} // namespace gr::ofdma

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "capture/datatype.h"
+#include "capture/descriptor.h"
+#include "math/numbers.h"
+
+#include <gnuradio/ofdma/recording.h>
+
+namespace gr::ofdma {
+
+/// Reads one file or pipe in pieces that stay in the cache, and splits them into antennas.
+class file_reader
+{
+public:
+    file_reader(const sample_file& file, bool swap_iq);
+
+    int channels() const { return d_channels; }
+    bool is_pipe() const { return d_ranges.empty(); }
+
+    /// Buffers up to `wanted` samples, and returns how many there are. It waits only briefly for
+    /// a pipe, so zero need not be the end.
+    int fill(int wanted);
+
+    /// Moves buffered samples to `antennas[channel]`.
+    void take(int count, cfloat* const* antennas);
+
+    /// No whole sample is left.
+    bool finished() const { return d_ended && d_filled < d_sample_bytes; }
+
+    /// Bytes that were read and never taken.
+    std::size_t unused_bytes() const { return d_filled; }
+
+    /// A pipe cannot be read twice, so its first megabytes are kept for diagnosis.
+    const std::string& head() const { return d_head; }
+
+    void rewind();
+
+private:
+    void read_ranges(std::size_t goal);
+    void read_pipe(std::size_t goal);
+
+    descriptor d_file;
+    datatype d_datatype;
+    int d_channels;
+    bool d_swap_iq;
+    std::size_t d_sample_bytes;
+    std::vector<byte_range> d_ranges;
+    std::size_t d_range = 0;
+    std::uint64_t d_read_of_range = 0;
+    bool d_ended = false;
+    std::vector<std::byte> d_stored;
+    std::size_t d_filled = 0;
+    std::vector<cfloat> d_interleaved;
+    std::string d_head;
+};
+
+} // namespace gr::ofdma

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "capture/file_reader.h"
+#include "capture/resampler.h"
+
+#include <optional>
+
+namespace gr::ofdma {
+
+/// Reads a recording's files in step, at the wanted sample rate, until the shortest ends.
+class recording_reader
+{
+public:
+    /// It resamples if `output_rate` and the recording's are both above zero, and differ.
+    recording_reader(const recording_spec& recording, double output_rate);
+
+    int antennas() const { return d_antennas; }
+
+    /// Recorded samples per output sample.
+    double step() const { return d_step; }
+
+    /// Writes up to `count` samples to each antenna, and returns how many. Zero means that a pipe
+    /// has nothing yet, unless finished().
+    int read(int count, cfloat* const* antennas);
+
+    bool finished() const { return d_finished; }
+    void rewind();
+
+    /// Counted at the recording's rate, since the last rewind().
+    std::uint64_t samples_read() const { return d_samples_read; }
+
+    const std::vector<file_reader>& files() const { return d_files; }
+
+private:
+    int read_files(int count, cfloat* const* antennas);
+    int read_resampled(int count, cfloat* const* antennas);
+    bool files_finished() const;
+
+    std::vector<file_reader> d_files;
+    int d_antennas = 0;
+    double d_step = 1;
+    std::optional<resampler> d_resampler;
+    std::uint64_t d_samples_read = 0;
+    bool d_flushed = false;
+    bool d_finished = false;
+};
+
+} // namespace gr::ofdma

@@ -1,0 +1,52 @@
+"""Capture Source and Capture Sink, made from file names."""
+
+import os
+from collections.abc import Sequence
+
+from .. import _native
+from .._link import Link
+from .._toml import naming
+from .opening import Name, open_recording
+from .recording import Recording
+from .writer import sigmf_spec
+
+
+def source_of(recording: Recording, link: Link | None, repeat: bool = False) -> _native.capture_source:
+    with naming(recording.name):
+        return _native.capture_source(recording.spec(), link and link.sample_rate or 0.0, repeat)
+
+
+def capture_source(
+    link: Link | None,
+    files: Name | Sequence[Name],
+    *,
+    datatype: str | None = None,
+    sample_rate: float | None = None,
+    swap_iq: bool = False,
+    repeat: bool = False,
+) -> _native.capture_source:
+    """Replays whatever `gr-ofdma decode` reads, with one output for each antenna.
+
+    The recording must have the link's antennas, and is resampled to its rate if both state one.
+    With None for a link, it comes out as it is. `datatype` is that of raw files (cf32_le by
+    default), and `sample_rate` replaces the one that the files state. The start and each break in
+    time are tagged `rx_time` and `rx_rate`, if the recording gives its time.
+    """
+    return source_of(open_recording(files, link, datatype, sample_rate, swap_iq), link, repeat)
+
+
+def capture_sink(
+    link: Link,
+    path: str | os.PathLike[str],
+    *,
+    datatype: str = "cf32_le",
+    frequency: float | None = None,
+    description: str = "",
+) -> _native.capture_sink:
+    """Records SigMF with the link inside, from one input for each antenna.
+
+    `datatype` is cf32_le, or ci16_le with full scale at ±1, and `frequency` is the centre in Hz.
+    Each `rx_time` tag starts a capture segment. Until the flowgraph stops, the recording is called
+    PATH.partial, and an earlier one at PATH is untouched.
+    """
+    return _native.capture_sink(sigmf_spec(path, link, datatype, frequency, description))

@@ -1,0 +1,159 @@
+"""A recording, in terms that do not depend on its file format."""
+
+import dataclasses
+import os
+import warnings
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _native
+from .._link import Link
+from .._toml import naming
+from .datatypes import sample_bytes
+
+MAX_SEGMENTS = 100_000
+RATES = (1e-3, 1e12)  # Hz
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, stacklevel=2)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def checked_rate(name: str, rate: float) -> float:
+    if not RATES[0] <= rate <= RATES[1]:
+        raise ValueError(f"{name} is {rate}, but must be from {RATES[0]:g} to {RATES[1]:g} Hz")
+    return float(rate)
+
+
+class Range(NamedTuple):
+    offset: int
+    size: int
+
+
+class TimeMark(NamedTuple):
+    sample: int
+    seconds: int
+    fraction: float
+
+    def breaks_from(self, earlier: "TimeMark", rate: float, resolution: float = 0.0) -> bool:
+        """Whether the time between two marks disagrees with the samples between them."""
+        elapsed = (self.seconds - earlier.seconds) + (self.fraction - earlier.fraction)
+        return abs(elapsed - (self.sample - earlier.sample) / rate) > max(resolution, 0.5 / rate)
+
+
+@dataclass(frozen=True)
+class SampleFile:
+    """Antennas that are interleaved in a file. A pipe has None for ranges."""
+
+    name: str  # as messages call it
+    path: os.PathLike[str] | str
+    datatype: str
+    channels: int
+    ranges: tuple[Range, ...] | None
+
+    @property
+    def stride(self) -> int:
+        """Bytes from one of an antenna's samples to the next."""
+        return sample_bytes(self.datatype) * self.channels
+
+    @property
+    def size(self) -> int:
+        return sum(size for _, size in self.ranges or ())
+
+    def from_sample(self, first: int) -> "SampleFile":
+        ranges, skip = [], first * self.stride
+        for offset, size in self.ranges or ():
+            if skip < size:
+                ranges.append(Range(offset + skip, size - skip))
+            skip = max(skip - size, 0)
+        return dataclasses.replace(self, ranges=tuple(ranges))
+
+    def _spec(self) -> Any:
+        ranges = () if self.ranges is None else self.ranges or (Range(0, 0),)
+        return _native.SampleFile(
+            os.fsencode(self.path),
+            self.datatype,
+            self.channels,
+            [_native.ByteRange(*where) for where in ranges],
+        )
+
+
+@dataclass(frozen=True)
+class Recording:
+    name: str
+    kind: str  # the file format
+    files: tuple[SampleFile, ...]  # in the order of their antennas
+    sample_rate: float | None = None
+    times: tuple[TimeMark, ...] = ()  # of the start, and of each break in time
+    swap_iq: bool = False
+    link_keys: Any = field(default=None, repr=False)  # of the link that is stored in it
+    sigmf: dict[str, Any] = field(default_factory=dict, repr=False)  # the first file's metadata
+
+    @property
+    def antennas(self) -> int:
+        return sum(file.channels for file in self.files)
+
+    @property
+    def samples(self) -> int | None:
+        """Per antenna; None for a pipe."""
+        if any(file.ranges is None for file in self.files):
+            return None
+        return min(file.size // file.stride for file in self.files)
+
+    def stored_link(self) -> Link | None:
+        if self.link_keys is None:
+            return None
+        with naming(f"{self.name}: ofdma:link"):
+            if not isinstance(self.link_keys, dict) or not self.link_keys:
+                raise ValueError("must be an object with the keys of a link file")
+            return Link(**self.link_keys)
+
+    def read(
+        self, count: int, first: int = 0, sample_rate: float | None = None
+    ) -> NDArray[np.complex64]:
+        """[antenna, sample]: up to `count` samples at `sample_rate`, from recorded sample `first`.
+
+        Not for pipes.
+        """
+        files = tuple(file.from_sample(first) for file in self.files)
+        rest = dataclasses.replace(self, files=files, times=())
+        samples, found = _native.read_recording(rest.spec(), sample_rate or 0.0, count)
+        return samples[:, :found]
+
+    def spec(self) -> Any:
+        return _native.RecordingSpec(
+            [file._spec() for file in self.files],
+            self.sample_rate or 0.0,
+            [_native.TimeMark(*mark) for mark in self.times],
+            self.swap_iq,
+        )
+
+
+def side_by_side(name: str, parts: list[Recording]) -> Recording:
+    """One recording with the antennas of all the parts."""
+    first = parts[0]
+    rates = {part.sample_rate: part.name for part in parts if part.sample_rate}
+    if len(rates) > 1:
+        listed = ", ".join(f"{source} has {rate:.10g} Hz" for rate, source in rates.items())
+        raise ValueError(f"the antennas' sample rates differ: {listed}")
+    timed = [part for part in parts if part.times]
+    if any(part.times != timed[0].times for part in timed):
+        warn(
+            f"{name}: the antennas' times differ; their samples are taken as simultaneous, "
+            f"with the times of {timed[0].name}"
+        )
+    return dataclasses.replace(
+        first,
+        name=name,
+        files=tuple(file for part in parts for file in part.files),
+        sample_rate=next(iter(rates), None),
+        times=timed[0].times if timed else (),
+        link_keys=next((part.link_keys for part in parts if part.link_keys is not None), None),
+    )
