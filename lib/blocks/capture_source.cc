@@ -32,7 +32,9 @@ public:
         if (repeat) {
             d_reader.rewind(); // refuses a pipe now, rather than at its end
         }
-        set_min_output_buffer(buffer_samples);
+        for (int port = 0; port < d_reader.antennas(); ++port) {
+            set_min_output_buffer(port, buffer_samples);
+        }
     }
 
     int work(int count, gr_vector_const_void_star&, gr_vector_void_star& outputs) override

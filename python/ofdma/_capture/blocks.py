@@ -11,9 +11,11 @@ from .recording import Recording
 from .writer import sigmf_spec
 
 
-def source_of(recording: Recording, link: Link | None, repeat: bool = False) -> _native.capture_source:
+def source_of(
+    recording: Recording, link: Link | None, repeat: bool = False
+) -> _native.capture_source:
     with naming(recording.name):
-        return _native.capture_source(recording.spec(), link and link.sample_rate or 0.0, repeat)
+        return _native.capture_source(recording.spec(), (link and link.sample_rate) or 0.0, repeat)
 
 
 def capture_source(

@@ -78,7 +78,9 @@ class Directory(Folder):
     def find(self, collection: str, name: str) -> str:
         # An unpacked archive has each recording in a folder of its own.
         nested = f"{Path(name).stem}/{name}"
-        return nested if not (self._path / name).exists() and (self._path / nested).exists() else name
+        return (
+            nested if not (self._path / name).exists() and (self._path / nested).exists() else name
+        )
 
 
 class _Member(NamedTuple):
@@ -154,7 +156,9 @@ def open_archive(path: Path) -> Iterator[Archive]:
                 with tarfile.open(fileobj=file) as tar:
                     plain = tar.fileobj is file
                     members = [
-                        _Member(e.name, e.size, e.offset_data if plain and not e.sparse else None, e)
+                        _Member(
+                            e.name, e.size, e.offset_data if plain and not e.sparse else None, e
+                        )
                         for e in _limited(path, tar)
                         if e.isreg()
                     ]

@@ -20,7 +20,9 @@ def read(path: Path) -> Recording:
         warn(f"{path}: the array is cut short")
     rows, columns = shape if len(shape) == 2 else (shape[0], 1)
     if min(rows, columns) > _native.LIMITS["rx_antennas"]:
-        raise ValueError(f"neither axis of its {rows} × {columns} samples is few enough for antennas")
+        raise ValueError(
+            f"neither axis of its {rows} × {columns} samples is few enough for antennas"
+        )
 
     def antennas(channels: int, first: int, samples: int) -> SampleFile:
         start = min(first * sample_bytes(datatype), stored)
@@ -53,6 +55,8 @@ def _header(path: Path) -> tuple[str, tuple[int, ...], int]:
     else:
         raise ValueError(f"{described}, but must be complex, or end in an axis of I and Q")
     if len(shape) not in (1, 2) or min(shape) < 0:
-        raise ValueError(f"{described}, but must have an axis of samples and perhaps one of antennas")
+        raise ValueError(
+            f"{described}, but must have an axis of samples and perhaps one of antennas"
+        )
     datatype = datatype_named(f"c{kind}{bits}_{'be' if dtype.str[0] == '>' else 'le'}")
     return datatype, shape[::-1] if fortran_order else shape, offset

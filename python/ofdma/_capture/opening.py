@@ -30,14 +30,15 @@ def open_recording(
     `datatype` is that of raw files, and a single raw file holds all the link's antennas.
     `sample_rate` replaces what the files state.
     """
-    names = [os.fspath(name) for name in ([names] if isinstance(names, str | os.PathLike) else names)]
-    if not names or not all(names):
+    paths = [names] if isinstance(names, str | os.PathLike) else names
+    given = [os.fspath(path) for path in paths]
+    if not given or not all(given):
         raise ValueError("no recording is named")
-    if names.count(STANDARD_INPUT) > 1:
+    if given.count(STANDARD_INPUT) > 1:
         raise ValueError("standard input can be named only once")
     datatype = datatype_named(datatype) if datatype else None
-    raw_channels = link.rx_antennas if link and len(names) == 1 else 1
-    parts = [_open(name, datatype, raw_channels) for name in names]
+    raw_channels = link.rx_antennas if link and len(given) == 1 else 1
+    parts = [_open(name, datatype, raw_channels) for name in given]
     if sample_rate is not None:
         rate = checked_rate("the sample rate", sample_rate)
         parts = [dataclasses.replace(part, sample_rate=rate) for part in parts]
@@ -102,7 +103,9 @@ def _meant_file(path: Path, raw_allowed: bool) -> Path:
         if meta.exists():
             return meta
         if not raw_allowed and path.exists():
-            raise ValueError(f"{meta} is missing; to read the samples without it, give their format")
+            raise ValueError(
+                f"{meta} is missing; to read the samples without it, give their format"
+            )
         return path
     if path.suffix == ".hdr" and gnuradio_meta.detached_header(path.with_suffix("")):
         return path.with_suffix("")
@@ -115,7 +118,9 @@ def _meant_file(path: Path, raw_allowed: bool) -> Path:
         return path
     inside = list(path.glob(f"*{sigmf.COLLECTION}")) or list(path.glob(f"*{sigmf.META}"))
     if len(inside) != 1:
-        raise IsADirectoryError(errno.EISDIR, "A folder, without just one SigMF recording", str(path))
+        raise IsADirectoryError(
+            errno.EISDIR, "A folder, without just one SigMF recording", str(path)
+        )
     return inside[0]
 
 
@@ -130,6 +135,16 @@ def _self_describing(path: Path) -> Recording | None:
         return gnuradio_meta.read(path)
     if path.suffix.lower() in (".npy", ".wav"):
         raise ValueError(f"it does not start as a {path.suffix} file does")
-    if path.suffix.lower() in (".npz", ".mat", ".h5", ".csv", ".toml", ".zip", ".tar", ".gz", ".xz"):
+    if path.suffix.lower() in (
+        ".npz",
+        ".mat",
+        ".h5",
+        ".csv",
+        ".toml",
+        ".zip",
+        ".tar",
+        ".gz",
+        ".xz",
+    ):
         raise ValueError(f"a {path.suffix} file is not a recording that can be read")
     return None

@@ -131,7 +131,9 @@ def _check_extensions(label: str, overall: dict[str, Any]) -> None:
         and extension.get("name") != EXTENSION
     ]
     if needed:
-        warn(f"{label}: reading it without the extensions that it requires: {', '.join(needed[:9])}")
+        warn(
+            f"{label}: reading it without the extensions that it requires: {', '.join(needed[:9])}"
+        )
 
 
 def _starts(segments: list[dict[str, Any]], offset: int) -> list[int]:

@@ -1,5 +1,7 @@
 #include "bindings.h"
 
+#include "blocks/frame_stream.h"
+#include "blocks/message_tap.h"
 #include "capture/recording_reader.h"
 #include "capture/sigmf_writer.h"
 
@@ -21,13 +23,19 @@ std::vector<Sample*> rows_of(Sample* first, py::ssize_t rows, py::ssize_t column
     return starts;
 }
 
+/// File names need not be UTF-8.
+py::str with_file_name(const char* message)
+{
+    return py::reinterpret_steal<py::str>(PyUnicode_DecodeFSDefault(message));
+}
+
 // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 sets the signature
 void raise_os_error(std::exception_ptr thrown)
 {
     try {
         std::rethrow_exception(thrown);
     } catch (const std::system_error& error) {
-        const auto text = py::reinterpret_steal<py::str>(PyUnicode_DecodeFSDefault(error.what()));
+        const auto text = with_file_name(error.what());
         PyErr_SetObject(PyExc_OSError, py::make_tuple(error.code().value(), text).ptr());
     }
 }
@@ -89,11 +97,22 @@ void bind_blocks(py::module_& module)
     sync_block_class<capture_sink>(module, "capture_sink").def(py::init(&capture_sink::make));
 }
 
+void bind_supervision(py::module_& module)
+{
+    py::class_<message_tap, gr::block, gr::basic_block, message_tap::sptr>(module, "message_tap")
+        .def(
+            py::init([](int capacity) { return gnuradio::make_block_sptr<message_tap>(capacity); }))
+        .def("keep_one_in", &message_tap::keep_one_in)
+        .def("take", &message_tap::take);
+    module.def("take_fault", [] { return with_file_name(take_fault().c_str()); });
+}
+
 const part capture_part(stage::blocks, [](py::module_& module) {
     py::register_local_exception_translator(raise_os_error);
     bind_specs(module);
     bind_kernels(module);
     bind_blocks(module);
+    bind_supervision(module);
 });
 
 } // namespace
