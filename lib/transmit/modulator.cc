@@ -32,10 +32,10 @@ std::vector<cfloat> constellation(const user_layout& user, float gain)
 
 } // namespace
 
-modulator::modulator(layout_ptr layout, int user)
+modulator::modulator(layout_ptr layout, int user, float gain)
     : d_layout(std::move(layout)), d_user(checked_user(*d_layout, user)),
-      d_unitary(1 / std::sqrt(static_cast<float>(d_layout->fft_len))),
-      d_points(constellation(d_user, d_unitary)), d_inverse(d_layout->fft_len, fft::inverse)
+      d_scale(gain / std::sqrt(static_cast<float>(d_layout->fft_len))),
+      d_points(constellation(d_user, d_scale)), d_inverse(d_layout->fft_len, fft::inverse)
 {
 }
 
@@ -60,7 +60,7 @@ void modulator::place_known(int symbol, int tx, const std::vector<int>& slots)
 {
     const auto known = d_user.known(symbol);
     for (int slot : slots) {
-        d_inverse.input()[d_user.bins[slot]] = d_unitary * known.get(tx, slot);
+        d_inverse.input()[d_user.bins[slot]] = d_scale * known.get(tx, slot);
     }
 }
 

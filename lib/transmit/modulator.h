@@ -8,12 +8,12 @@
 namespace gr::ofdma {
 
 /// Turns one user's bits into a frame: training, then data and pilots, each with its prefix.
-/// The transform is unitary, so a carrier's energy is that of its points.
+/// The transform is unitary, so at a gain of 1 a carrier's energy is that of its points.
 class modulator
 {
 public:
     /// Throws std::invalid_argument if the link has no such user.
-    modulator(layout_ptr layout, int user);
+    modulator(layout_ptr layout, int user, float gain = 1);
 
     const user_layout& user() const { return d_user; }
 
@@ -27,7 +27,7 @@ private:
 
     layout_ptr d_layout;
     const user_layout& d_user;
-    float d_unitary;
+    float d_scale;
     std::vector<cfloat> d_points; ///< by label, whose lowest bit is sent first
     fft d_inverse;
 };

@@ -3,7 +3,14 @@
 from ._air.air import Air
 from ._capture import capture_sink, capture_source
 from ._link import Link
-from ._native import decoder, packet_sink, uplink_channel
+from ._native import (
+    decoder,
+    overflow_counter,
+    packet_sink,
+    packet_source,
+    uplink_channel,
+    user_transmitter,
+)
 
 __all__ = [
     "Air",
@@ -11,6 +18,9 @@ __all__ = [
     "capture_sink",
     "capture_source",
     "decoder",
+    "overflow_counter",
     "packet_sink",
+    "packet_source",
     "uplink_channel",
+    "user_transmitter",
 ]

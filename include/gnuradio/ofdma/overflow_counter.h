@@ -1,0 +1,26 @@
+#pragma once
+
+#include <gnuradio/sync_block.h>
+
+namespace gr::ofdma {
+
+/// Counts the times that a radio's source lost samples, and at the first logs what to do.
+///
+/// Input: complex samples from one of the source's channels. A USRP source tags `rx_time` at the
+/// start, after each overflow and after tuning; a tag that is later than the count of samples
+/// predicts is an overflow. A source that tags no time, such as Soapy's, shows none.
+class overflow_counter : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<overflow_counter>;
+
+    /// `sample_rate` is in Hz. An `rx_rate` tag, the radio's true rate, overrides it.
+    static sptr make(double sample_rate);
+
+    // Totals over all runs.
+    virtual std::uint64_t samples() const = 0;
+    virtual std::uint64_t overflows() const = 0;
+    virtual std::uint64_t lost_samples() const = 0;
+};
+
+} // namespace gr::ofdma
