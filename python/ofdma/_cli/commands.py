@@ -5,4 +5,7 @@ is its help, and it defines `add_arguments(parser)` and `run(arguments)`, which 
 status or None. To refuse bad input, it raises ValueError or OSError.
 """
 
-COMMANDS: dict[str, str] = {}
+COMMANDS: dict[str, str] = {
+    "sweep": "measure error rates over a swept parameter",
+    "reproduce": "run the experiments of the papers",
+}

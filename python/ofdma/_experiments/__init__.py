@@ -1,0 +1,1 @@
+"""Monte Carlo experiments: sweep files, their measurers, and the papers' figures."""

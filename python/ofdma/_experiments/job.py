@@ -1,0 +1,59 @@
+"""One curve at one value of the swept parameter: all that a worker needs to run its batches."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+from .._air import Air
+from .._link import Link
+from .._toml import Table
+from .registry import Measure, Samples, Setup, Trial, measurers
+from .tally import Tallies, Tally, merged
+
+Value = float | str | None  # None where nothing is swept
+
+
+@dataclass(frozen=True)
+class Job:
+    link: Link
+    air: Air
+    measurer: str
+    settings: Mapping[str, Any]
+    users: tuple[int, ...]
+    seed: int
+    value: Value
+
+    def digest(self) -> str:
+        return _hash(vars(self) | {"link": self.link.to_dict(), "air": self.air.to_dict()}).hex()[
+            :24
+        ]
+
+    def build(self) -> tuple[Setup, Measure | Samples]:
+        kind = measurers()[self.measurer]
+        setup = Setup(self.link, self.air, Table(self.settings, kind.settings), self.users)
+        return setup, kind.build(setup)
+
+    def frame_seed(self, frame: int) -> int:
+        """The point enters by its value, so that adding points leaves the others as they were."""
+        point = (
+            self.value if self.value is None or isinstance(self.value, str) else float(self.value)
+        )
+        return int.from_bytes(_hash([self.seed, point, frame])[:8], "little") >> 1
+
+
+def run_batch(job: Job, frames: range) -> Tallies:
+    setup, measure = job.build()
+    assert callable(measure)
+    trials = (Trial(setup, job.frame_seed(frame)) for frame in frames)
+    return reduce(merged, (tallies_of(measure(trial)) for trial in trials))
+
+
+def tallies_of(samples: Samples) -> Tallies:
+    return {name: Tally.of_frame(sample) for name, sample in samples.items()}
+
+
+def _hash(value: object) -> bytes:
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).digest()

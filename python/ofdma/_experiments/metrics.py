@@ -1,0 +1,44 @@
+"""What can be measured. A paper's package may add to METRICS."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
+
+
+class Ratio(NamedTuple):
+    """One frame's share of a metric, which is Σ total / Σ out_of over the frames.
+
+    Errors over bits give a rate, and error energy over channel energy a normalised error.
+    """
+
+    total: ArrayLike
+    out_of: ArrayLike
+
+
+@dataclass(frozen=True)
+class Metric:
+    label: str
+    is_error_rate: bool = False  # its totals are errors, which the stop rule counts
+    signed: bool = False  # it can be negative, and gets a linear axis
+    index: str | None = None  # if a frame gives an array, what runs along it
+    first_index: int = 0
+
+
+METRICS = {
+    "ber": Metric("Bit error rate", is_error_rate=True),
+    "ser": Metric("Symbol error rate", is_error_rate=True),
+    "fer": Metric("Frame error rate", is_error_rate=True),
+    "per": Metric("Packet error rate", is_error_rate=True),
+    "missed": Metric("Share of frames missed", is_error_rate=True),
+    "cfo_mse": Metric("Offset MSE (carrier spacings²)"),
+    "cfo_error": Metric("Mean absolute offset error (carrier spacings)"),
+    "channel_mse": Metric("Normalised channel MSE"),
+    "cpu_time": Metric("CPU time per frame (s)"),
+}
+METRICS |= {
+    f"{name}_by_symbol": Metric(
+        METRICS[name].label, METRICS[name].is_error_rate, index="Data symbol", first_index=1
+    )
+    for name in ("ber", "cfo_mse", "cfo_error", "channel_mse")
+}
