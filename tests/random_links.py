@@ -1,9 +1,12 @@
 """A Hypothesis strategy for valid links: `from random_links import links`."""
 
+import math
+
 from gnuradio.ofdma import Link
 from hypothesis import strategies as st
 
 _MODULATIONS = ("bpsk", "qpsk", "qam16", "qam64")
+_ROOM_FOR_A_PACKET = 200  # bits
 
 
 @st.composite
@@ -35,8 +38,8 @@ def links(
 ):
     """Links with the default amount of training, so that a receiver should decode any of them.
 
-    The defaults keep frames small. With up to one user for every 16 FFT bins, each user has at
-    least 8 carriers.
+    The defaults keep frames small, but they grow past `data_symbols` where a coded user's packet
+    would not fit. Each user has at least 8 carriers.
     """
     fft_len = draw(st.sampled_from(fft_lens))
     cp_len = draw(st.integers(8, fft_len // 4))
@@ -49,7 +52,7 @@ def links(
             "pilot_spacing": st.sampled_from([None, 0, 6]),
         }
     )
-    return Link(
+    link = Link(
         fft_len=fft_len,
         cp_len=cp_len,
         rx_antennas=rx_antennas,
@@ -62,3 +65,6 @@ def links(
         channel=draw(_channels(cp_len, cfo_models)),
         user=draw(st.lists(user, min_size=1, max_size=min(max_users, fft_len // 16))),
     )
+    coded_bits = [user.bits_per_frame for user in link.users if user.coding != "none"]
+    stretch = math.ceil(_ROOM_FOR_A_PACKET / min(coded_bits, default=_ROOM_FOR_A_PACKET))
+    return link.replace(data_symbols=stretch * link.data_symbols)

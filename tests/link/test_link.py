@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from gnuradio.ofdma import Link
 from gnuradio.ofdma._link import preset_names
+from gnuradio.ofdma.kernels import PacketCodec
 from hypothesis import given, settings
 from random_links import links
 
@@ -73,6 +74,12 @@ def test_every_form_gives_the_same_link_back(link):
         assert hash(copy) == hash(link)
         assert copy.to_toml() == text
     assert link != link.replace(seed=100)
+
+
+@settings(max_examples=20)
+@given(links())
+def test_random_links_can_carry_packets(link):
+    assert all(PacketCodec(link, user).capacity >= 1 for user in range(len(link.users)))
 
 
 def test_replace_puts_each_key_in_its_table():
