@@ -67,6 +67,12 @@ public:
         grid().set_advance(samples);
     }
 
+    void set_pps_time(double seconds) override
+    {
+        const std::lock_guard lock(d_grid_mutex);
+        grid().observe_pulse(seconds);
+    }
+
     bool start() override
     {
         if (nitems_written(0) == 0) { // a new run, as opposed to unlock()

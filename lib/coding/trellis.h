@@ -1,7 +1,8 @@
 #pragma once
 
-// The forward pass of the Viterbi decoder. GNU Radio's own decoder is not used: it is several
-// times slower and its 8-bit metrics cost sensitivity (benchmarks/viterbi.py compares the two).
+// The forward pass of the Viterbi decoder. GNU Radio's own is not used: it is slower, and as
+// accurate only if its 8-bit input is scaled to suit the noise. benchmarks/viterbi.py compares
+// them.
 
 #include "simd/dispatch.h"
 

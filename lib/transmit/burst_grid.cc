@@ -26,13 +26,39 @@ void burst_grid::start_at(double seconds)
 void burst_grid::set_advance(double samples)
 {
     require_range("timing_advance", samples, -d_period, d_period);
-    d_wanted_advance = samples;
+    d_advance = samples;
+}
+
+void burst_grid::observe_pulse(double seconds)
+{
+    require_range("pps_time", seconds, 0, 1e10);
+    if (seconds == d_pulse) {
+        return;
+    }
+    const double elapsed = seconds - d_pulse.value_or(seconds);
+    const double whole = std::round(elapsed);
+    // No oscillator is further off: anything else is a first pulse, or a clock that was set.
+    constexpr double largest_drift = 200e-6;
+    if (std::abs(elapsed - whole) < largest_drift * whole) {
+        d_drift = (elapsed - whole) / whole;
+        d_pulse_second += whole;
+    } else {
+        d_pulse_second = std::round(seconds);
+    }
+    d_pulse = seconds;
+}
+
+double burst_grid::wanted_lead(double grid_time) const
+{
+    const double gained =
+        d_pulse.value_or(0) - d_pulse_second + d_drift * (grid_time - d_pulse_second);
+    return d_advance - gained * d_sample_rate;
 }
 
 std::int64_t burst_grid::first_slot(double seconds) const
 {
     const double whole = std::floor(seconds);
-    const double samples = (seconds - whole) * d_sample_rate + std::max(d_advance, 0.0);
+    const double samples = (seconds - whole) * d_sample_rate + std::max(d_lead, 0.0);
     const auto within = static_cast<std::int64_t>(std::ceil(samples / d_period));
     return static_cast<std::int64_t>(whole) * d_slots_per_second + within;
 }
@@ -40,14 +66,14 @@ std::int64_t burst_grid::first_slot(double seconds) const
 std::pair<std::uint64_t, double> burst_grid::next()
 {
     if (d_start) {
-        d_advance = d_wanted_advance;
+        d_lead = wanted_lead(*d_start);
         d_slot = first_slot(*d_start);
         d_start.reset();
     }
-    d_advance = std::min(d_wanted_advance, d_advance + d_gap / 4.0);
     const std::int64_t second = d_slot / d_slots_per_second;
     const std::int64_t slot_start = d_slot++ % d_slots_per_second * d_period;
-    const double offset = (slot_start - d_advance) / d_sample_rate;
+    d_lead = std::min(wanted_lead(second + slot_start / d_sample_rate), d_lead + d_gap / 4.0);
+    const double offset = (slot_start - d_lead) / d_sample_rate;
     const double carry = std::floor(offset);
     // A tiny negative offset would round up to a fraction of 1.
     return { second + static_cast<std::int64_t>(carry),

@@ -6,8 +6,8 @@
 
 namespace gr::ofdma {
 
-/// The times of one user's bursts. Slots of frame_len + gap samples start anew at every whole
-/// second, so radios that share a PPS agree on them even if they number the seconds differently.
+/// The times of one user's bursts. Slots of frame_len + gap samples start anew at every PPS,
+/// so radios that share one agree on them even if they number the seconds differently.
 class burst_grid
 {
 public:
@@ -27,10 +27,15 @@ public:
     /// of the gap per burst, so that bursts never overlap.
     void set_advance(double samples);
 
+    /// The radio's time at the latest PPS. Two of these give the drift of a free-running clock.
+    /// With none, pulses are taken to come at the radio's whole seconds.
+    void observe_pulse(double seconds);
+
     /// (whole seconds, fraction)
     std::pair<std::uint64_t, double> next();
 
 private:
+    double wanted_lead(double grid_time) const;
     std::int64_t first_slot(double seconds) const;
 
     double d_sample_rate;
@@ -39,8 +44,11 @@ private:
     std::int64_t d_slots_per_second;
     std::optional<double> d_start = 0;
     std::int64_t d_slot = 0; ///< counted from time zero
-    double d_wanted_advance = 0;
     double d_advance = 0;
+    std::optional<double> d_pulse; ///< the radio's time at the latest pulse
+    double d_pulse_second = 0;     ///< the grid's time then: a whole number
+    double d_drift = 0;            ///< what the radio's clock gains in a second
+    double d_lead = 0;             ///< samples by which the last burst's time led the grid's
 };
 
 } // namespace gr::ofdma

@@ -197,6 +197,17 @@ def test_a_changing_advance_never_overlaps_bursts():
     np.testing.assert_allclose(advance, [44, 88, 100, 100, 100], atol=1e-6)
 
 
+@pytest.mark.parametrize("drift", [-150e-6, 40e-6])
+def test_pulse_times_keep_a_drifting_clock_on_the_grid(drift):
+    bench = Bench(gap=176, start_time=6, samples=20 * FRAME)
+    for pulse in [7.7, *(0.25 + second * (1 + drift) for second in (2, 2, 3, 5, 5))]:
+        bench.transmitter.set_pps_time(pulse)
+    bench.run()
+    true_times = (bench.burst_times() - 0.25 * 20_000) / (1 + drift)
+    slots = [second * 20_000 + slot * 3200 for second in range(6, 10) for slot in range(6)]
+    np.testing.assert_allclose(true_times, slots[:20], atol=1e-6, rtol=0)
+
+
 @pytest.mark.parametrize(
     ("link", "options", "message"),
     [

@@ -6,9 +6,9 @@ namespace gr::ofdma {
 
 /// Counts the times that a radio's source lost samples, and at the first logs what to do.
 ///
-/// Input: complex samples from one of the source's channels. A USRP source tags `rx_time` at the
-/// start, after each overflow and after tuning; a tag that is later than the count of samples
-/// predicts is an overflow. A source that tags no time, such as Soapy's, shows none.
+/// Input: complex samples from one of the source's channels. USRP and Soapy sources tag `rx_time`
+/// at the start, after each overflow and after tuning; a tag that is later than the count of
+/// samples predicts is an overflow. A radio that has no clock tags no time, and shows none.
 class overflow_counter : virtual public gr::sync_block
 {
 public:

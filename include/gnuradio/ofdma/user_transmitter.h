@@ -44,8 +44,8 @@ struct transmitter_options {
 ///     tx_time        (uint64 seconds, double fraction), on its first, if bursts are timed
 ///     frame_start    uint64, the sample's number, on its first unless the frame is silent
 ///
-/// Timed bursts fill slots of frame_len + gap samples, which start anew at every whole second.
-/// Users need only share a PPS and the gap. Half of the gap is sent; in the rest the radio idles. A
+/// Timed bursts fill slots of frame_len + gap samples, which start anew at every PPS. Users
+/// need only share a PPS and the gap. Half of the gap is sent; in the rest the radio idles. A
 /// slot with no packet gets a silent burst, so that the radio paces the block.
 class user_transmitter : virtual public gr::block
 {
@@ -60,10 +60,14 @@ public:
     virtual std::uint64_t packets_sent() const = 0;
     virtual std::uint64_t packets_refused() const = 0;
 
-    // These two act from the next burst, and throw std::invalid_argument unless bursts are timed.
+    // These act from the next burst, and throw std::invalid_argument unless bursts are timed.
     virtual void set_start_time(double seconds) = 0;
     /// A rise is spread over bursts, a quarter of the gap at a time, so that none overlap.
     virtual void set_timing_advance(double samples) = 0;
+    /// The radio's time at the latest PPS, which a USRP gives as get_time_last_pps(). Pass it on a
+    /// few times a second to keep a free-running radio on the grid. Until then, pulses are taken to
+    /// come at the radio's whole seconds, which holds only with a shared frequency reference.
+    virtual void set_pps_time(double seconds) = 0;
 };
 
 } // namespace gr::ofdma

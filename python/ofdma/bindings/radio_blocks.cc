@@ -26,6 +26,7 @@ void bind_user_transmitter(py::module_& module)
         .def("packets_sent", &user_transmitter::packets_sent)
         .def("packets_refused", &user_transmitter::packets_refused)
         .def("set_start_time", &user_transmitter::set_start_time, "seconds"_a)
+        .def("set_pps_time", &user_transmitter::set_pps_time, "seconds"_a)
         .def("set_timing_advance", &user_transmitter::set_timing_advance, "samples"_a);
 }
 
