@@ -1,6 +1,7 @@
 #pragma once
 
 #include "math/numbers.h"
+#include "simd/aligned_vector.h"
 
 namespace gr::ofdma {
 
@@ -28,5 +29,25 @@ struct basic_carrier_rows {
 
 using carrier_rows = basic_carrier_rows<float>;
 using const_carrier_rows = basic_carrier_rows<const float>;
+
+/// Carrier rows with memory of their own, zeros at first.
+class row_buffer
+{
+public:
+    row_buffer(int rows, int count) : d_stride(simd::padded(count)), d_values(2 * d_stride * rows)
+    {
+    }
+
+    int stride() const { return d_stride; }
+    carrier_rows rows() { return { d_values.data(), d_stride }; }
+    const_carrier_rows rows() const { return { d_values.data(), d_stride }; }
+    float* operator[](int row) { return rows()[row]; }
+    const float* operator[](int row) const { return rows()[row]; }
+    void clear() { d_values.assign(d_values.size(), 0); }
+
+private:
+    int d_stride;
+    aligned_vector<float> d_values;
+};
 
 } // namespace gr::ofdma

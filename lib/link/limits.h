@@ -18,5 +18,6 @@ constexpr long frame_values = 1L << 20;
 
 /// Channel weights of one user at one receive antenna; set-up time grows with their cube.
 constexpr int channel_weights = 512;
+constexpr int delay_span = 256; // samples
 
 } // namespace gr::ofdma::limits

@@ -9,6 +9,13 @@ struct fftwf_plan_s;
 
 namespace gr::ofdma {
 
+/// Samples as SIMD kernels take them: real and imaginary parts in turn.
+inline float* floats(cfloat* samples) { return reinterpret_cast<float*>(samples); }
+inline const float* floats(const cfloat* samples)
+{
+    return reinterpret_cast<const float*>(samples);
+}
+
 /// An unscaled FFTW transform between buffers of its own, which start as zeros and are padded to
 /// whole vectors. The input survives execute().
 class fft

@@ -1,0 +1,291 @@
+#include "acquire/acquisition.h"
+
+#include "link/limits.h"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+
+namespace gr::ofdma {
+namespace {
+
+constexpr int most_sweeps = 8;
+
+/// Nats. Noise reaches it about once in e¹² tries, or more rarely.
+constexpr double presence_evidence = 12;
+
+/// Noise is taken to be at most 50 dB below an antenna's signal, which float can resolve.
+constexpr float least_noise_share = 1e-5F;
+
+} // namespace
+
+acquisition::acquisition(model_ptr model)
+    : d_model(std::move(model)), d_layout(*d_model->layout), d_map(d_model->map),
+      d_transform(d_layout), d_residual(d_layout, d_layout.training_symbols),
+      d_ramps(d_layout.training_symbols, cfo_ramp(d_layout.fft_len)),
+      d_offsets(d_map.oscillators.size()), d_order(d_layout.user_count),
+      d_user_evidence(d_layout.user_count),
+      // Three points fall on the likelihood's main lobe, whatever the training's length.
+      d_grid_step(0.3 / (d_layout.training_symbols * d_layout.turns_per_symbol())),
+      d_grid(2 * std::max(
+                     1, static_cast<int>(std::ceil(d_layout.link.channel.max_cfo / d_grid_step))) +
+             1)
+{
+    for (int branch = 0; branch < static_cast<int>(d_map.branches.size()); ++branch) {
+        d_fits.emplace_back(d_model->modes(branch));
+    }
+}
+
+void acquisition::fit(const sample_windows& samples)
+{
+    start(samples);
+    for (int index = 0; index < most_sweeps && sweep(index); ++index) {
+    }
+    for (int user = 0; user < d_layout.user_count; ++user) {
+        d_user_evidence[user] = user_evidence(user);
+    }
+}
+
+void acquisition::start(const sample_windows& samples)
+{
+    d_residual.copy_from(samples, 0);
+    std::array<float, limits::rx_antennas> power{};
+    const int floats_per_window = 2 * d_layout.fft_len;
+    for (int symbol = 0; symbol < d_layout.training_symbols; ++symbol) {
+        for (int rx = 0; rx < d_layout.rx_antennas; ++rx) {
+            const float* window = floats(d_residual.at(symbol, rx));
+            power[rx] += OFDMA_SIMD(dot)(window, window, floats_per_window) /
+                         (d_layout.fft_len * d_layout.training_symbols);
+        }
+    }
+    const float dead_antenna = 1e-3F * *std::max_element(power.begin(), power.end()) + 1e-25F;
+    for (std::size_t branch = 0; branch < d_fits.size(); ++branch) {
+        const float heard = power[d_map.branches[branch].rx];
+        d_fits[branch].reset(heard, least_noise_share * std::max(heard, dead_antenna));
+    }
+
+    std::array<float, limits::users> energy{};
+    for (int index = 0; index < static_cast<int>(d_offsets.size()); ++index) {
+        const auto& each = d_map.oscillators[index];
+        if (d_layout.user_count > 1 &&
+            each.branches.first < d_map.user_branches[each.user].first + d_layout.rx_antennas) {
+            energy[each.user] += likelihood(index, 0) / d_layout.users[each.user].carrier_count;
+        }
+        d_offsets[index] = {};
+    }
+    std::iota(d_order.begin(), d_order.end(), 0);
+    std::sort(d_order.begin(), d_order.end(), [&](int a, int b) { return energy[a] > energy[b]; });
+}
+
+/// Returns whether another sweep is worth while.
+bool acquisition::sweep(int index)
+{
+    // The first grid sees uncancelled neighbours, so where there are any it is searched twice.
+    const bool shared_air = static_cast<int>(d_fits.size()) > d_layout.rx_antennas;
+    const bool on_grid = index < (shared_air ? 2 : 1);
+    bool moved = on_grid;
+    for (int user : d_order) {
+        for (int oscillator : d_map.user_oscillators[user]) {
+            const double before = d_offsets[oscillator].cfo;
+            if (index > 0) {
+                tune(before);
+                subtract(oscillator, -1);
+            }
+            const auto& found = d_offsets[oscillator] =
+                on_grid ? search_grid(oscillator) : refine(oscillator);
+            observe(oscillator, found.cfo);
+            for (int branch : d_map.oscillators[oscillator].branches) {
+                d_fits[branch].fit();
+            }
+            subtract(oscillator, 1);
+            moved |= square(found.cfo - before) > 0.25 * found.variance;
+        }
+    }
+    return moved;
+}
+
+void acquisition::tune(double cfo)
+{
+    for (int symbol = 0; symbol < d_layout.training_symbols; ++symbol) {
+        d_ramps[symbol].tune(cfo,
+                             cfo * d_layout.turns_per_symbol() * (symbol - reference_symbol()));
+    }
+}
+
+void acquisition::observe(int oscillator, double cfo)
+{
+    tune(cfo);
+    const auto& user = d_layout.users[d_map.oscillators[oscillator].user];
+    for (int branch : d_map.oscillators[oscillator].branches) {
+        auto& fit = d_fits[branch];
+        for (int symbol = 0; symbol < d_layout.training_symbols; ++symbol) {
+            d_transform.observe(d_residual.at(symbol, d_map.branches[branch].rx), d_ramps[symbol],
+                                user, fit.observed() + symbol * user.carrier_count, fit.stride());
+        }
+    }
+}
+
+/// Takes `gain` times the fitted signal from the residual, at the offset last tuned.
+void acquisition::subtract(int oscillator, float gain)
+{
+    const auto& user = d_layout.users[d_map.oscillators[oscillator].user];
+    for (int branch : d_map.oscillators[oscillator].branches) {
+        const auto& fit = d_fits[branch];
+        for (int symbol = 0; symbol < d_layout.training_symbols; ++symbol) {
+            d_transform.subtract(fit.fitted() + symbol * user.carrier_count, fit.stride(), user,
+                                 d_ramps[symbol], d_residual.at(symbol, d_map.branches[branch].rx),
+                                 gain);
+        }
+    }
+}
+
+double acquisition::likelihood(int oscillator, double cfo)
+{
+    observe(oscillator, cfo);
+    double total = 0;
+    for (int branch : d_map.oscillators[oscillator].branches) {
+        total += d_fits[branch].likelihood();
+    }
+    return total;
+}
+
+/// The top of the parabola through three log-likelihoods; its curvature gives the variance.
+acquisition::offset acquisition::vertex(double centre, double step, const double* three) const
+{
+    const double reach = 1.05 * d_layout.link.channel.max_cfo + 0.01;
+    const double curvature =
+        std::max((2 * three[1] - three[0] - three[2]) / square(step), 3 / square(reach));
+    const double move = (three[2] - three[0]) / (2 * step * curvature);
+    return { std::clamp(centre + std::clamp(move, -d_grid_step, d_grid_step), -reach, reach),
+             1 / curvature };
+}
+
+acquisition::offset acquisition::search_grid(int oscillator)
+{
+    const int last = d_grid.size() - 1;
+    const double step = std::max(2 * d_layout.link.channel.max_cfo / last, d_grid_step / 4);
+    const auto cfo_at = [&](int point) { return (point - last / 2.0) * step; };
+    for (int point = 0; point <= last; ++point) {
+        d_grid[point] = likelihood(oscillator, cfo_at(point));
+    }
+    const int best = std::clamp<int>(
+        std::max_element(d_grid.begin(), d_grid.end()) - d_grid.begin(), 1, last - 1);
+    return vertex(cfo_at(best), step, &d_grid[best - 1]);
+}
+
+acquisition::offset acquisition::refine(int oscillator)
+{
+    const double centre = d_offsets[oscillator].cfo;
+    const double step = d_grid_step / 10;
+    const std::array three{ likelihood(oscillator, centre - step), likelihood(oscillator, centre),
+                            likelihood(oscillator, centre + step) };
+    return vertex(centre, step, three.data());
+}
+
+double acquisition::user_evidence(int user) const
+{
+    const auto branches = d_map.user_branches[user];
+    // Each free power and offset lets noise fit a little better.
+    double evidence =
+        -branches.count - d_map.user_oscillators[user].count * std::log(d_grid.size()) / 2;
+    for (int branch : branches) {
+        evidence += d_fits[branch].evidence();
+    }
+
+    // Antennas that hear the same interference are not independent witnesses.
+    const int antennas = d_layout.rx_antennas;
+    const auto& modes = d_model->modes(branches.first);
+    const auto* fits = &d_fits[branches.first];
+    double repeats = 1;
+    for (int a = 0; a < antennas; ++a) {
+        for (int b = 0; b < a; ++b) {
+            const double coherence = power_of(cdouble(fits[a].misfit_correlation(fits[b]))) /
+                                     fits[a].noise_power() / fits[b].noise_power() /
+                                     square<double>(modes.observations);
+            repeats += 2 * (coherence - 1.0 / modes.observations) / antennas;
+        }
+    }
+    return evidence / std::max(repeats, 1.0);
+}
+
+bool acquisition::present(int user) const { return d_user_evidence[user] > presence_evidence; }
+
+double acquisition::evidence() const
+{
+    double total = 0;
+    for (int user = 0; user < d_layout.user_count; ++user) {
+        total += present(user) ? d_user_evidence[user] : 0;
+    }
+    return total;
+}
+
+float acquisition::noise_power(int user, int rx) const
+{
+    const auto log_noise = [&](int of) {
+        return std::log(d_fits[d_map.user_branches[of].first + rx].noise_power());
+    };
+    float pooled = 0;
+    for (int other = 0; other < d_layout.user_count; ++other) {
+        pooled += log_noise(other) / d_layout.user_count;
+    }
+    return std::exp((log_noise(user) + pooled) / 2);
+}
+
+float acquisition::channel_power(int branch) const
+{
+    const auto siblings = d_map.user_branches[d_map.branches[branch].user];
+    float mean_snr = 0;
+    for (int sibling : siblings) {
+        mean_snr += d_fits[sibling].snr() / siblings.count;
+    }
+    return d_fits[branch].noise_power() * std::max(d_fits[branch].snr(), mean_snr / 2);
+}
+
+double acquisition::evidence_if_late(int samples)
+{
+    double total = 0;
+    for (std::size_t branch = 0; branch < d_fits.size(); ++branch) {
+        if (present(d_map.branches[branch].user)) {
+            total +=
+                d_fits[branch].evidence_if_delayed(static_cast<float>(samples) / d_layout.fft_len);
+        }
+    }
+    return total;
+}
+
+int acquisition::timing_error()
+{
+    // Where paths may fall anywhere the evidence has a plateau, whose middle centres them in the
+    // prefix. A delay profile gives it a peak instead.
+    constexpr double plateau_depth = 8;
+    constexpr int most_steps = 16;
+    const int step = 1 + static_cast<int>(d_layout.delay_span) / (most_steps - 2);
+    std::array<double, 2 * most_steps + 1> storage{};
+    double* evidence = &storage[most_steps];
+    int best = 0;
+    evidence[0] = evidence_if_late(0);
+    const int reach = std::min(most_steps, static_cast<int>(d_layout.delay_span) / step + 2);
+    for (int direction : { -1, 1 }) {
+        for (int at = direction; std::abs(at) <= reach; at += direction) {
+            evidence[at] = evidence_if_late(at * step);
+            best = evidence[at] > evidence[best] ? at : best;
+            if (evidence[at] < evidence[best] - plateau_depth) {
+                break;
+            }
+        }
+    }
+    if (!d_layout.link.channel.delay_profile.empty()) {
+        return best * step;
+    }
+    int first = best;
+    int last = best;
+    while (first > -reach && evidence[first - 1] > evidence[best] - plateau_depth) {
+        --first;
+    }
+    while (last < reach && evidence[last + 1] > evidence[best] - plateau_depth) {
+        ++last;
+    }
+    return static_cast<int>(std::lround((first + last) * step / 2.0));
+}
+
+} // namespace gr::ofdma

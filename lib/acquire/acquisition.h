@@ -1,0 +1,76 @@
+#pragma once
+
+#include "acquire/branch_fit.h"
+#include "link/carrier_transform.h"
+
+namespace gr::ofdma {
+
+/// Finds every user's offset and channel in a frame's training, and who is there at all.
+///
+/// It takes the oscillators in turn, each with the others' fitted signals subtracted: first on a
+/// grid over the whole range of offsets, then in finer sweeps until nothing moves. Phases refer to
+/// the middle of the training, where their error is independent of the offset's.
+class acquisition
+{
+public:
+    explicit acquisition(model_ptr model);
+
+    /// Reads the training symbols of `samples`, and no more.
+    void fit(const sample_windows& samples);
+
+    const training_model& model() const { return *d_model; }
+
+    /// The symbol index, perhaps a half, that phases and weights refer to.
+    double reference_symbol() const { return (d_layout.training_symbols - 1) / 2.0; }
+
+    bool present(int user) const;
+
+    /// Log-odds, in nats, that the present users' training is there rather than noise or data.
+    double evidence() const;
+
+    double cfo(int oscillator) const { return d_offsets[oscillator].cfo; }
+    double cfo_variance(int oscillator) const { return d_offsets[oscillator].variance; }
+    const branch_fit& channel(int branch) const { return d_fits[branch]; }
+
+    /// Per carrier. A branch's own training is short, so it leans on the other users' at `rx`.
+    float noise_power(int user, int rx) const;
+
+    /// The mean power to expect of a branch's response: one in a fade may leave it.
+    float channel_power(int branch) const;
+
+    /// Samples by which the frame starts later than the windows assumed.
+    int timing_error();
+
+private:
+    struct offset {
+        double cfo;
+        double variance;
+    };
+
+    void start(const sample_windows& samples);
+    bool sweep(int index);
+    void observe(int oscillator, double cfo);
+    void subtract(int oscillator, float gain);
+    void tune(double cfo);
+    double likelihood(int oscillator, double cfo);
+    offset search_grid(int oscillator);
+    offset refine(int oscillator);
+    offset vertex(double centre, double step, const double* three) const;
+    double user_evidence(int user) const;
+    double evidence_if_late(int samples);
+
+    model_ptr d_model;
+    const frame_layout& d_layout;
+    const branch_map& d_map;
+    carrier_transform d_transform;
+    sample_windows d_residual;
+    std::vector<cfo_ramp> d_ramps; ///< [training symbol]
+    std::vector<branch_fit> d_fits;
+    std::vector<offset> d_offsets;
+    std::vector<int> d_order; ///< users, strongest first
+    std::vector<double> d_user_evidence;
+    double d_grid_step;
+    std::vector<double> d_grid;
+};
+
+} // namespace gr::ofdma

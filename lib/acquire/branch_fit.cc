@@ -1,0 +1,103 @@
+#include "acquire/branch_fit.h"
+
+#include <algorithm>
+
+namespace gr::ofdma {
+namespace {
+
+/// 5 dB: until the others are subtracted, their leak is most of the noise.
+constexpr int first_level = 8;
+
+} // namespace
+
+branch_fit::branch_fit(const training_modes& modes)
+    : d_modes(modes), d_observed(1, modes.observations), d_fitted(1, modes.observations),
+      d_delayed(1, modes.observations), d_amplitudes(1, modes.count), d_kept_modes(1, modes.count),
+      d_mode_powers(simd::padded(modes.count))
+{
+}
+
+void branch_fit::reset(float first_noise_guess, float noise_floor)
+{
+    d_level = first_level;
+    d_noise_floor = noise_floor;
+    d_noise_power = first_noise_guess + noise_floor;
+}
+
+void branch_fit::project(const float* row)
+{
+    d_modes.to_modes.apply(row, d_amplitudes[0]);
+    for (int mode = 0; mode < d_modes.count; ++mode) {
+        d_mode_powers[mode] = power_of(d_amplitudes.rows().get(0, mode));
+    }
+}
+
+float branch_fit::explained(int level) const
+{
+    return OFDMA_SIMD(dot)(d_modes.kept(level), d_mode_powers.data(), d_modes.count);
+}
+
+float branch_fit::likelihood()
+{
+    project(d_observed[0]);
+    return explained(d_level) / d_noise_power;
+}
+
+branch_fit::verdict branch_fit::weigh(const float* row)
+{
+    project(row);
+    const int count = d_modes.observations;
+    const float floor = count * d_noise_floor;
+    const float energy = OFDMA_SIMD(row_energy)(row, count, stride()) + floor;
+    // With the noise power set to its likeliest value under each hypothesis, the scale drops out.
+    const auto at = [&](int level) {
+        const float unexplained = std::max(energy - explained(level), floor);
+        return verdict{ level, count * std::log(energy / unexplained) - d_modes.freedom(level),
+                        unexplained };
+    };
+    verdict best = at(d_level);
+    for (int step : { 1, -1 }) {
+        for (int level = d_level + step; level >= 0 && level < training_modes::levels;
+             level += step) {
+            const verdict next = at(level);
+            if (next.evidence <= best.evidence) {
+                break;
+            }
+            best = next;
+        }
+    }
+    return best;
+}
+
+void branch_fit::fit()
+{
+    const verdict best = weigh(d_observed[0]);
+    d_level = best.level;
+    d_evidence = best.evidence;
+    d_noise_power = best.unexplained / d_modes.observations;
+    for (int mode = 0; mode < d_modes.count; ++mode) {
+        d_kept_modes.rows().set(0, mode,
+                                d_modes.kept(d_level)[mode] * d_amplitudes.rows().get(0, mode));
+    }
+    d_modes.to_observed.apply(d_kept_modes[0], d_fitted[0]);
+}
+
+float branch_fit::evidence_if_delayed(float delay)
+{
+    OFDMA_SIMD(tilt_rows)
+    (d_observed[0], d_modes.positions.data(), 0, delay, d_delayed[0], d_modes.observations,
+     stride(), 1);
+    return weigh(d_delayed[0]).evidence;
+}
+
+cfloat branch_fit::misfit_correlation(const branch_fit& other) const
+{
+    cfloat total = 0;
+    for (int i = 0; i < d_modes.observations; ++i) {
+        total += std::conj(d_observed.rows().get(0, i) - d_fitted.rows().get(0, i)) *
+                 (other.d_observed.rows().get(0, i) - other.d_fitted.rows().get(0, i));
+    }
+    return total;
+}
+
+} // namespace gr::ofdma

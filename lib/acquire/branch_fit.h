@@ -1,0 +1,69 @@
+#pragma once
+
+#include "acquire/training_model.h"
+
+namespace gr::ofdma {
+
+/// The Bayesian fit of one branch's channel to its training, with signal and noise power unknown.
+class branch_fit
+{
+public:
+    explicit branch_fit(const training_modes& modes);
+
+    /// Forgets the last frame. Noise is never taken to be below `noise_floor`.
+    void reset(float first_noise_guess, float noise_floor);
+
+    /// The caller writes the branch's derotated training here.
+    float* observed() { return d_observed[0]; }
+    int stride() const { return d_observed.stride(); }
+
+    /// The log-likelihood of observed(), but for a constant, at the powers of the last fit().
+    float likelihood();
+
+    /// Chooses the likeliest signal-to-noise ratio, and fits the channel under it.
+    void fit();
+
+    /// Log-odds that the branch's training is there rather than noise, were it `delay` carrier
+    /// turns later: samples over fft_len.
+    float evidence_if_delayed(float delay);
+
+    float evidence() const { return d_evidence; }
+    float noise_power() const { return d_noise_power; }
+    float snr() const { return training_modes::snr(d_level); }
+    const float* fitted() const { return d_fitted[0]; }
+
+    /// Σ conj(a) · b over the parts of two branches' training that their fits leave unexplained.
+    cfloat misfit_correlation(const branch_fit& other) const;
+
+    /// Writes one carrier row of [tx × rank + weight].
+    void weights(float* row) const { d_modes.to_weights.apply(d_kept_modes[0], row); }
+    float weight_variance(int index) const
+    {
+        return d_noise_power * d_modes.weight_errors(d_level)[index];
+    }
+
+private:
+    struct verdict {
+        int level;
+        float evidence;
+        float unexplained;
+    };
+
+    void project(const float* row);
+    float explained(int level) const;
+    verdict weigh(const float* row);
+
+    const training_modes& d_modes;
+    row_buffer d_observed;
+    row_buffer d_fitted;
+    row_buffer d_delayed;
+    row_buffer d_amplitudes;
+    row_buffer d_kept_modes;
+    aligned_vector<float> d_mode_powers;
+    int d_level = 0;
+    float d_noise_floor = 0;
+    float d_noise_power = 0;
+    float d_evidence = 0;
+};
+
+} // namespace gr::ofdma

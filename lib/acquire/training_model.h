@@ -1,0 +1,69 @@
+#pragma once
+
+#include "link/branch_map.h"
+#include "link/channel_basis.h"
+
+namespace gr::ofdma {
+
+/// The training of one branch's transmit antennas as a linear model, in its singular modes:
+///     observed[symbol × carriers + slot] = Σ_tx training · (basis · weights) + noise.
+/// Given the signal-to-noise ratio ρ, the posterior mean keeps κ = ρσ²/(1 + ρσ²) of a mode whose
+/// energy is σ². That is tabulated for a ladder of ratios, called levels.
+struct training_modes {
+    static constexpr int levels = 29;
+
+    /// ρ: −15 dB to 55 dB
+    static double snr(int level) { return std::pow(10, -1.5 + 0.25 * level); }
+
+    training_modes(const user_layout& user, const channel_basis& basis, int first_tx, int tx_count);
+
+    int observations;
+    int count;
+    linear_map to_modes;
+    linear_map to_observed;
+    linear_map to_weights;           ///< to [tx × rank + weight]
+    aligned_vector<float> positions; ///< [observation]: its carrier
+
+    const float* kept(int level) const { return &d_kept[level * simd::padded(count)]; }
+
+    /// Σ log(1 + ρσ²): what the model's freedom costs in evidence, in nats.
+    float freedom(int level) const { return d_freedom[level]; }
+
+    /// [tx × rank + weight]: the variance of the fitted weights' error, over the noise power.
+    const float* weight_errors(int level) const { return &d_weight_errors[level * count]; }
+
+    /// The share of the channel's power that the training cannot see at any level.
+    double blind_share;
+
+private:
+    training_modes(const user_layout& user,
+                   const channel_basis& basis,
+                   const singular_modes& modes);
+
+    aligned_vector<float> d_kept;
+    std::vector<float> d_freedom;
+    std::vector<float> d_weight_errors;
+};
+
+/// All that acquisition precomputes for a link. Threads share one through `model_ptr`.
+class training_model
+{
+public:
+    /// Throws std::invalid_argument if the training cannot determine the channel.
+    explicit training_model(layout_ptr of);
+
+    const layout_ptr layout;
+    const branch_map map;
+    std::vector<channel_basis> bases; ///< [user]
+
+    const training_modes& modes(int branch) const { return d_modes[branch / layout->rx_antennas]; }
+
+private:
+    std::vector<training_modes> d_modes;
+};
+
+using model_ptr = std::shared_ptr<const training_model>;
+
+model_ptr make_model(const link_spec& link);
+
+} // namespace gr::ofdma
