@@ -1,0 +1,62 @@
+#include "sync/sample_buffer.h"
+
+#include "sync/sample_kernels.h"
+
+#include <algorithm>
+
+namespace gr::ofdma {
+
+sample_buffer::sample_buffer(int antennas, int capacity)
+    : d_samples(antennas, aligned_vector<cfloat>(capacity)), d_capacity(capacity)
+{
+}
+
+void sample_buffer::restart(position start, int lead)
+{
+    d_first = d_end = start - lead;
+    append_zeros(lead, d_first);
+}
+
+int sample_buffer::make_room(int count, position needed)
+{
+    if (d_end - d_first == d_capacity) {
+        const position first = std::clamp(needed, d_first, d_end);
+        for (auto& samples : d_samples) {
+            std::copy(samples.begin() + (first - d_first), samples.end(), samples.begin());
+        }
+        d_first = first;
+    }
+    return std::min<position>(count, d_capacity - (d_end - d_first));
+}
+
+int sample_buffer::append(const cfloat* const* antennas, int count, position needed)
+{
+    count = make_room(count, needed);
+    for (auto& samples : d_samples) {
+        OFDMA_SIMD(copy_finite)
+        (floats(*antennas++), count, floats(samples.data() + (d_end - d_first)));
+    }
+    d_end += count;
+    return count;
+}
+
+int sample_buffer::append_zeros(int count, position needed)
+{
+    count = make_room(count, needed);
+    for (auto& samples : d_samples) {
+        std::fill_n(samples.begin() + (d_end - d_first), count, cfloat{});
+    }
+    d_end += count;
+    return count;
+}
+
+sample_level sample_buffer::level(int antenna, position from, int count) const
+{
+    const auto sums = OFDMA_SIMD(sum_samples)(floats(at(antenna, from)), count);
+    const cfloat mean = cfloat(sums.real, sums.imag) / static_cast<float>(count);
+    const float total = sums.energy / count;
+    // Under pure DC the difference is all rounding.
+    return { mean, std::max(total - power_of(mean), 1e-5F * total) };
+}
+
+} // namespace gr::ofdma

@@ -1,0 +1,109 @@
+#include "sync/sample_kernels.h"
+
+#include "simd/vec.h"
+
+namespace gr::ofdma {
+
+using namespace simd;
+
+namespace {
+
+/// Calls step(vector, index, lanes in use) over `count` floats, the last vector filled with zeros.
+template <class Step>
+void for_each_vector(const float* in, int count, Step step)
+{
+    int i = 0;
+    for (; i + lanes <= count; i += lanes) {
+        step(load(in + i), i, lanes);
+    }
+    if (i < count) {
+        vec last{};
+        __builtin_memcpy(&last, in + i, sizeof(float) * (count - i));
+        step(last, i, count - i);
+    }
+}
+
+template <class Map>
+void map_vectors(const float* in, int count, float* out, Map map)
+{
+    for_each_vector(in, count, [&](vec values, int i, int used) {
+        const vec mapped = map(values);
+        __builtin_memcpy(out + i, &mapped, sizeof(float) * used);
+    });
+}
+
+vec alternate(float even, float odd) { return (lane_index & 1) == 0 ? splat(even) : splat(odd); }
+
+template <int... Lane>
+vec add_pairs(vec low, vec high, std::integer_sequence<int, Lane...>)
+{
+    return __builtin_shufflevector(low, high, (2 * Lane)...) +
+           __builtin_shufflevector(low, high, (2 * Lane + 1)...);
+}
+
+} // namespace
+
+template <>
+void copy_finite<target>(const float* in, int count, float* out)
+{
+    map_vectors(in, 2 * count, out, [](vec x) { return abs(x) < 1e12F ? x : vec{}; });
+}
+
+template <>
+sample_sums sum_samples<target>(const float* samples, int count)
+{
+    vec total{};
+    vec squares{};
+    vec cross{};
+    for_each_vector(samples, 2 * count, [&](vec x, int, int) {
+        total += x;
+        squares += x * x;
+        cross += x * exchange<1>(x);
+    });
+    return { sum(total * alternate(1, 0)), sum(total * alternate(0, 1)), sum(squares),
+             sum(squares * alternate(1, -1)), sum(cross) };
+}
+
+template <>
+void correct_samples<target>(const float* in,
+                             int count,
+                             front_end_correction correction,
+                             float* out)
+{
+    const vec dc = alternate(correction.dc_real, correction.dc_imag);
+    const vec direct = alternate(1 - correction.image_real, 1 + correction.image_real);
+    map_vectors(in, 2 * count, out, [&](vec x) {
+        return (x - dc) * direct - exchange<1>(x - dc) * correction.image_imag;
+    });
+}
+
+template <>
+void add_power<target>(const float* samples, int count, float weight, float* power)
+{
+    for (int t = 0; t < count; t += lanes) {
+        const vec low = load(samples + 2 * t);
+        const vec high = load(samples + 2 * t + lanes);
+        store(power + t,
+              load(power + t) + weight * add_pairs(low * low, high * high,
+                                                   std::make_integer_sequence<int, lanes>()));
+    }
+}
+
+template <>
+void window_power<target>(const float* power,
+                          const float* taps,
+                          int tap_count,
+                          const float* energy,
+                          int count,
+                          float* out)
+{
+    for (int t = 0; t < count; t += lanes) {
+        vec total{};
+        for (int delay = 0; delay < tap_count; ++delay) {
+            total += taps[delay] * load(power + t + delay);
+        }
+        store(out + t, total / load(energy + t));
+    }
+}
+
+} // namespace gr::ofdma
