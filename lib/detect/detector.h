@@ -17,6 +17,9 @@ public:
     virtual void
     detect(const resource_grid& grid, const channel_state& state, const soft_bits& bits) = 0;
 
+    /// False if it is set to leave the users' interference in, as a demonstration may want.
+    virtual bool cancels() const { return true; }
+
     const layout_ptr& layout() const { return d_layout; }
 
 protected:

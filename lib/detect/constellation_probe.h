@@ -1,0 +1,37 @@
+#pragma once
+
+#include "detect/canceller.h"
+#include "link/soft_bits.h"
+
+namespace gr::ofdma {
+
+/// Points to draw, from any detector's result. Each is one antenna's matched-filter output with
+/// every other decided point subtracted, so its scatter is the noise that the decision faced.
+class constellation_probe
+{
+public:
+    explicit constellation_probe(const frame_layout& layout);
+
+    /// Samples a few symbols across the frame. Without `cancel`, other users' leak is left in.
+    void measure(const resource_grid& grid,
+                 const channel_state& state,
+                 const soft_bits& bits,
+                 bool cancel);
+
+    /// Scaled to unit mean energy; empty for an absent user.
+    const std::vector<cfloat>& points(int user) const { return d_points[user]; }
+
+private:
+    void set_decisions(int user, int symbol, const soft_bits& bits, const symbol_state& now) const;
+    void collect(int user, const channel_state& state, const symbol_state& now);
+
+    const frame_layout& d_layout;
+    carrier_transform d_transform;
+    sample_windows d_samples;
+    canceller d_canceller;
+    aligned_vector<float> d_symbol_copy;
+    int d_symbol_step;
+    std::vector<std::vector<cfloat>> d_points;
+};
+
+} // namespace gr::ofdma

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "detect/detector.h"
+#include "detect/symbol_detector.h"
+
+namespace gr::ofdma {
+
+/// The QRD-M detector: decides every symbol of a frame from the tracker's channel state, starting
+/// from the tracker's decisions where it made any.
+class qrdm_receiver : public detector
+{
+public:
+    qrdm_receiver(layout_ptr layout, search_effort effort);
+
+    void set_effort(search_effort effort) { d_symbols.set_effort(effort); }
+    search_effort effort() const { return d_symbols.effort(); }
+    bool cancels() const override { return effort().passes > 0; }
+
+    void
+    detect(const resource_grid& grid, const channel_state& state, const soft_bits& bits) override;
+
+private:
+    void collect_llrs(int user, float* llrs) const;
+
+    carrier_transform d_transform;
+    sample_windows d_samples;
+    symbol_detector d_symbols;
+    aligned_vector<float> d_symbol_copy;
+    std::vector<std::vector<int>>
+        d_llr_places; ///< [user][bit of a symbol]: where the search puts it
+};
+
+} // namespace gr::ofdma

@@ -1,0 +1,103 @@
+#include "detect/soft_points.h"
+
+#include "simd/vec.h"
+
+namespace gr::ofdma {
+
+using namespace simd;
+
+namespace {
+
+struct moments {
+    vec mean;
+    vec square;
+};
+
+/// One axis is ±(2ᵏ − inner), nested from its last bit to its first; see map_bits().
+moments expect_axis(const float* llrs, int bits, int bit_stride)
+{
+    moments inner{};
+    float step = 1;
+    for (int bit = bits - 1; bit >= 0; --bit, step *= 2) {
+        const vec sign = 1 - 2 / (1 + exp(load(llrs + bit * bit_stride))); // E[1 − 2b]
+        inner = { sign * (step - inner.mean), step * step - 2 * step * inner.mean + inner.square };
+    }
+    return inner;
+}
+
+} // namespace
+
+template <>
+float expect_points<target>(const float* llrs,
+                            int bits_per_point,
+                            float scale,
+                            const float* is_data,
+                            const float* known,
+                            float* mean,
+                            float* variance,
+                            int count,
+                            int stride)
+{
+    vec doubt{};
+    for (int slot = 0; slot < count; slot += lanes) {
+        const moments re = expect_axis(llrs + slot, (bits_per_point + 1) / 2, 2 * stride);
+        const moments im = expect_axis(llrs + stride + slot, bits_per_point / 2, 2 * stride);
+        const cvec point{ re.mean, im.mean };
+        const vec data = load(is_data + slot);
+        const vec spread = data * max(re.square + im.square - norm(point), vec{});
+        store(mean + slot, stride, load(known + slot, stride) + point * (data * scale));
+        store(variance + slot, spread * (scale * scale));
+        doubt += spread;
+    }
+    return sum(doubt) / 4; // a wrong neighbour is 2 away
+}
+
+template <>
+float rebuild_signal<target>(const float* response,
+                             const float* mean,
+                             const float* variance,
+                             int tx_count,
+                             float* signal,
+                             float* uncertain,
+                             int count,
+                             int stride)
+{
+    vec all_spread{};
+    for (int slot = 0; slot < count; slot += lanes) {
+        cvec total{};
+        vec spread = load(uncertain + slot);
+        for (int tx = 0; tx < tx_count; ++tx) {
+            const cvec gain = load(response + 2 * stride * tx + slot, stride);
+            total = total + gain * load(mean + 2 * stride * tx + slot, stride);
+            spread += norm(gain) * load(variance + stride * tx + slot);
+        }
+        store(signal + slot, stride, total);
+        store(uncertain + slot, spread);
+        all_spread += spread;
+    }
+    return sum(all_spread);
+}
+
+template <>
+signal_match match_signal<target>(const float* signal,
+                                  const float* error,
+                                  const float* variance,
+                                  const float* uncertain,
+                                  int count,
+                                  int stride)
+{
+    vec energy{};
+    vec misfit{};
+    cvec product{};
+    for (int slot = 0; slot < count; slot += lanes) {
+        const vec weight = 1 / (load(variance + slot) + load(uncertain + slot));
+        const cvec expected = load(signal + slot, stride);
+        const cvec miss = load(error + slot, stride);
+        energy += weight * norm(expected);
+        misfit += weight * norm(miss);
+        product = product + conj_times(expected, miss) * weight;
+    }
+    return { sum(energy), sum(product.re), sum(product.im), sum(misfit) };
+}
+
+} // namespace gr::ofdma

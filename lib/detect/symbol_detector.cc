@@ -1,0 +1,221 @@
+#include "detect/symbol_detector.h"
+
+#include "detect/soft_points.h"
+#include "link/constellation.h"
+#include "link/require.h"
+#include "math/row_kernels.h"
+#include "math/tune.h"
+
+#include <numeric>
+
+namespace gr::ofdma {
+namespace {
+
+constexpr int most_passes = 16;
+
+// A user is searched again if its view has changed, and it is unsure or fits badly. Per carrier:
+const float noticeable_disturbance = TUNE("DIST", 0.1F);
+const float tolerable_doubt = TUNE("DOUBT", 1e-3F);
+const float tolerable_misfit = TUNE("MISFIT", 1.6F);
+
+} // namespace
+
+symbol_detector::symbol_detector(const frame_layout& layout, search_effort effort)
+    : d_layout(layout), d_effort(effort), d_search(effort.survivors), d_canceller(layout),
+      d_turns(d_canceller.map().oscillators.size())
+{
+    set_effort(effort);
+    d_order.reserve(layout.user_count);
+    for (const auto& user : layout.users) {
+        auto& progress = d_users.emplace_back();
+        progress.is_data.resize(user.stride);
+        progress.llrs.resize(user.tx_antennas * user.bits_per_point * user.stride);
+        for (int slot : user.data_slots) {
+            progress.is_data[slot] = 1;
+        }
+    }
+}
+
+void symbol_detector::set_effort(search_effort effort)
+{
+    require_range("passes", effort.passes, 0, most_passes);
+    if (effort.survivors != d_effort.survivors) {
+        d_search = qrdm_search(effort.survivors);
+    }
+    d_effort = effort;
+}
+
+void symbol_detector::start(const sample_windows& samples,
+                            int symbol,
+                            const channel_state& state,
+                            const symbol_state& now,
+                            bool decided)
+{
+    d_symbol = symbol;
+    d_last_searched = -1;
+    d_canceller.start(samples, symbol, state, d_now.emplace(now));
+    std::fill(d_turns.begin(), d_turns.end(), 0);
+
+    std::array<float, limits::users> power{};
+    d_order.clear();
+    for (int user = 0; user < d_layout.user_count; ++user) {
+        const auto& status = state.status(user);
+        if (status.present) {
+            power[user] = std::accumulate(status.power.begin(), status.power.end(), 0.F);
+            d_order.push_back(user);
+        }
+    }
+    std::sort(d_order.begin(), d_order.end(), [&](int a, int b) { return power[a] > power[b]; });
+
+    const bool cancel_first = decided && d_effort.passes > 0;
+    for (int user : d_order) {
+        if (!cancel_first) {
+            forget_points(user);
+        }
+        d_canceller.rebuild(user);
+        if (cancel_first) {
+            d_canceller.cancel(user);
+        }
+    }
+}
+
+void symbol_detector::forget_points(int user)
+{
+    const auto& own = d_layout.users[user];
+    std::copy_n(own.known(d_symbol).data, 2 * own.stride * own.tx_antennas,
+                d_now->points(user).data);
+    const float energy = 1.F / own.tx_antennas;
+    for (int tx = 0; tx < own.tx_antennas; ++tx) {
+        std::transform(d_users[user].is_data.begin(), d_users[user].is_data.end(),
+                       d_now->point_variance(user) + tx * own.stride,
+                       [=](float data) { return data * energy; });
+    }
+}
+
+void symbol_detector::detect(const double* phase_variance)
+{
+    if (d_effort.passes == 0) {
+        // All are seen before any is decided, so that each is weighed for the whole leak.
+        for (int user : d_order) {
+            d_canceller.observe(user);
+        }
+        for (int user : d_order) {
+            decide(user);
+            align(user, nullptr);
+        }
+    }
+    for (int pass = 0; pass < d_effort.passes; ++pass) {
+        for (int user : d_order) {
+            if (pass == 0 || worth_searching(user)) {
+                search(user, pass == 0, phase_variance);
+            }
+        }
+    }
+}
+
+bool symbol_detector::worth_searching(int user) const
+{
+    const auto& progress = d_users[user];
+    const int carriers = d_layout.users[user].carrier_count;
+    return progress.disturbance > noticeable_disturbance * carriers &&
+           (progress.doubt > tolerable_doubt * carriers || progress.misfit > tolerable_misfit);
+}
+
+void symbol_detector::search(int user, bool first_look, const double* phase_variance)
+{
+    d_canceller.observe(user);
+    if (first_look && phase_variance && !d_layout.users[user].pilot_slots.empty()) {
+        align(user, phase_variance);
+    }
+    decide(user);
+    d_users[user].disturbance = align(user, phase_variance);
+    const float change = d_canceller.cancel(user);
+    for (int other : d_order) {
+        d_users[other].disturbance += other == user ? 0 : change;
+    }
+    d_last_searched = user;
+}
+
+void symbol_detector::decide(int user)
+{
+    const auto& own = d_layout.users[user];
+    auto& progress = d_users[user];
+    const float scale = point_scale(own.bits_per_point, own.tx_antennas);
+    d_search.run({ d_layout.rx_antennas, own.tx_antennas, own.bits_per_point, own.carrier_count,
+                   own.stride, scale, d_now->response(user).data, d_canceller.observed(user)[0],
+                   d_canceller.variance(user, 0), progress.llrs.data() });
+    progress.doubt = 0;
+    for (int tx = 0; tx < own.tx_antennas; ++tx) {
+        progress.doubt += OFDMA_SIMD(expect_points)(
+            &progress.llrs[tx * own.bits_per_point * own.stride], own.bits_per_point, scale,
+            progress.is_data.data(), own.known(d_symbol)[tx], d_now->points(user)[tx],
+            d_now->point_variance(user) + tx * own.stride, own.carrier_count, own.stride);
+    }
+    d_canceller.rebuild(user);
+}
+
+/// Measures the misfit, and turns each oscillator's response to its posterior mean phase. Returns
+/// the energy of that change, over the noise power.
+float symbol_detector::align(int user, const double* phase_variance)
+{
+    const auto& own = d_layout.users[user];
+    const auto& map = d_canceller.map();
+    float change = 0;
+    float misfit = 0;
+    for (int index : map.user_oscillators[user]) {
+        const auto& each = map.oscillators[index];
+        signal_match total{};
+        for (int branch : each.branches) {
+            const int rx = map.branches[branch].rx;
+            d_canceller.compare(user, rx);
+            const auto match = OFDMA_SIMD(match_signal)(
+                d_canceller.signal(branch), d_canceller.error(user)[rx],
+                d_canceller.variance(user, rx), d_canceller.uncertain(user, rx), own.carrier_count,
+                own.stride);
+            total.energy += match.energy;
+            total.in_phase += match.in_phase;
+            total.quadrature += match.quadrature;
+            misfit += match.misfit;
+        }
+        if (!phase_variance) {
+            continue;
+        }
+        // Each look replaces the last one's measurement; it does not add to it.
+        const double measured =
+            d_turns[index] + std::atan2(total.quadrature, total.energy + total.in_phase);
+        const double trust = 2 * total.energy * phase_variance[index];
+        const double step = measured * trust / (1 + trust) - d_turns[index];
+        d_turns[index] += step;
+        change += total.energy * square(step);
+        const auto turn = [&](float* rows, int count) {
+            OFDMA_SIMD(turn_rows)(rows, step / two_pi, own.carrier_count, own.stride, count);
+        };
+        turn(d_now->response(user)[each.pairs.first], each.pairs.count);
+        for (int branch : each.branches) {
+            turn(d_canceller.signal(branch), 1);
+        }
+    }
+    d_users[user].misfit = misfit / (own.carrier_count * map.user_branches[user].count);
+    return change;
+}
+
+void symbol_detector::use_pilots()
+{
+    for (int user : d_order) {
+        d_canceller.cancel(user);
+    }
+}
+
+void symbol_detector::settle()
+{
+    for (int user : d_order) {
+        if (user != d_last_searched) {
+            d_canceller.observe(user);
+        }
+        for (int rx = 0; rx < d_layout.rx_antennas; ++rx) {
+            d_canceller.compare(user, rx);
+        }
+    }
+}
+
+} // namespace gr::ofdma

@@ -1,0 +1,99 @@
+#include "track/frame_tracker.h"
+
+#include "link/require.h"
+
+namespace gr::ofdma {
+
+frame_tracker::frame_tracker(const model_ptr& model,
+                             std::unique_ptr<channel_filter> filter,
+                             tracking_settings settings)
+    : tracker(model->layout), d_settings(settings), d_transform(*d_layout),
+      d_samples(*d_layout, d_layout->symbols), d_acquisition(model),
+      d_decisions(*d_layout, settings.effort), d_noise(*d_layout), d_filter(std::move(filter))
+{
+    set_effort(settings.effort);
+    d_error.phase_variance.resize(model->map.oscillators.size());
+    for (int user = 0; user < d_layout->user_count; ++user) {
+        require(settings.semi_blind || !d_layout->users[user].pilot_slots.empty(), "user ", user,
+                " has no pilot_carriers, so it can be tracked only with semi_blind on");
+    }
+}
+
+void frame_tracker::set_effort(search_effort effort)
+{
+    require(effort.passes >= 1, "passes is ", effort.passes, ", but a tracker needs at least 1");
+    d_decisions.set_effort(effort);
+}
+
+void frame_tracker::track(const resource_grid& grid,
+                          const channel_state& state,
+                          std::uint64_t frame)
+{
+    state.clear();
+    state.has_decisions() = d_settings.semi_blind;
+    d_transform.to_samples(grid, d_samples);
+    d_acquisition.fit(d_samples);
+    admit_users(state);
+    d_filter->start(d_acquisition, d_samples, state, frame);
+    for (int symbol = d_layout->training_symbols; symbol < d_layout->symbols; ++symbol) {
+        follow(symbol, state);
+    }
+    d_noise.publish(state, {});
+    d_filter->finish(d_settings.smooth);
+    measure_power(state);
+}
+
+void frame_tracker::admit_users(const channel_state& state)
+{
+    const auto& map = d_acquisition.model().map;
+    for (int user = 0; user < d_layout->user_count; ++user) {
+        auto& status = state.status(user);
+        status.present = d_acquisition.present(user);
+        for (int rx = 0; rx < d_layout->rx_antennas && status.present; ++rx) {
+            status.noise_power[rx] = d_acquisition.noise_power(user, rx);
+            status.power[rx] = d_acquisition.channel_power(map.user_branches[user].first + rx);
+        }
+    }
+    d_noise.start(state);
+}
+
+void frame_tracker::follow(int symbol, const channel_state& state)
+{
+    std::fill(d_error.phase_variance.begin(), d_error.phase_variance.end(), 0);
+    d_error.power = {};
+    d_filter->predict(symbol, d_error);
+    d_noise.publish(state, d_error.power);
+
+    d_decisions.start(d_samples, symbol, state, state.symbol(symbol), false);
+    if (d_settings.semi_blind) {
+        d_decisions.detect(d_error.phase_variance.data());
+    } else {
+        d_decisions.use_pilots();
+    }
+    d_decisions.settle();
+
+    d_noise.measure(state, d_decisions.signals(), d_error.power);
+    d_filter->update(symbol, d_decisions);
+}
+
+void frame_tracker::measure_power(const channel_state& state) const
+{
+    const auto& layout = *d_layout;
+    for (int user = 0; user < layout.user_count; ++user) {
+        state.status(user).power = {};
+    }
+    for (int symbol = layout.training_symbols; symbol < layout.symbols; ++symbol) {
+        const auto now = state.symbol(symbol);
+        for (int user = 0; user < layout.user_count; ++user) {
+            const auto& own = layout.users[user];
+            for (int rx = 0; rx < layout.rx_antennas; ++rx) {
+                const float* rows = now.response(user)[rx * own.tx_antennas];
+                state.status(user).power[rx] +=
+                    OFDMA_SIMD(dot)(rows, rows, 2 * own.stride * own.tx_antennas) /
+                    (layout.data_symbols * own.tx_antennas * own.carrier_count);
+            }
+        }
+    }
+}
+
+} // namespace gr::ofdma

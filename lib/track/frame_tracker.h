@@ -1,0 +1,39 @@
+#pragma once
+
+#include "track/channel_filter.h"
+#include "track/noise_meter.h"
+#include "track/tracker.h"
+
+namespace gr::ofdma {
+
+/// The loop that the trackers share: acquire on the training, then predict, decide and update
+/// symbol by symbol, then smooth. It also measures presence, noise and power.
+class frame_tracker : public tracker
+{
+public:
+    /// Throws std::invalid_argument if the settings leave a user with nothing to track by.
+    frame_tracker(const model_ptr& model,
+                  std::unique_ptr<channel_filter> filter,
+                  tracking_settings settings);
+
+    void set_effort(search_effort effort);
+    search_effort effort() const { return d_decisions.effort(); }
+
+    void track(const resource_grid& grid, const channel_state& state, std::uint64_t frame) override;
+
+private:
+    void admit_users(const channel_state& state);
+    void follow(int symbol, const channel_state& state);
+    void measure_power(const channel_state& state) const;
+
+    tracking_settings d_settings;
+    carrier_transform d_transform;
+    sample_windows d_samples;
+    acquisition d_acquisition;
+    symbol_detector d_decisions;
+    noise_meter d_noise;
+    prediction_error d_error{};
+    std::unique_ptr<channel_filter> d_filter;
+};
+
+} // namespace gr::ofdma
