@@ -4,23 +4,33 @@ from ._air.air import Air
 from ._capture import capture_sink, capture_source
 from ._link import Link
 from ._native import (
+    cp_removal_fft,
     decoder,
+    frame_sync,
     overflow_counter,
     packet_sink,
     packet_source,
+    parallel_sekf,
+    qrdm_detector,
     uplink_channel,
     user_transmitter,
 )
+from ._receiver.block import uplink_receiver
 
 __all__ = [
     "Air",
     "Link",
     "capture_sink",
     "capture_source",
+    "cp_removal_fft",
     "decoder",
+    "frame_sync",
     "overflow_counter",
     "packet_sink",
     "packet_source",
+    "parallel_sekf",
+    "qrdm_detector",
     "uplink_channel",
+    "uplink_receiver",
     "user_transmitter",
 ]

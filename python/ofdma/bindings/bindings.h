@@ -29,7 +29,7 @@ require_shape(const char* name, const py::array& values, const std::vector<py::s
 }
 
 /// A class must be bound after its bases and the types of its default arguments.
-enum class stage { link, frames, kernels, blocks };
+enum class stage { link, frames, kernels, block_bases, blocks };
 
 /// Each file adds its part of the module by defining one of these.
 struct part {

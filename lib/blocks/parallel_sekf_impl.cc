@@ -1,0 +1,20 @@
+#include <gnuradio/ofdma/parallel_sekf.h>
+
+#include "blocks/stage_block.h"
+#include "track/sekf.h"
+
+namespace gr::ofdma {
+
+parallel_sekf::sptr parallel_sekf::make(const link_spec& link,
+                                        coupling between_users,
+                                        tracking_settings settings,
+                                        int threads)
+{
+    const auto model = make_model(link);
+    return gnuradio::make_block_sptr<
+        with_search_settings<tracker_block<parallel_sekf, frame_tracker>>>(
+        "parallel_sekf", model->layout, threads,
+        [&] { return make_sekf(model, between_users, settings); });
+}
+
+} // namespace gr::ofdma

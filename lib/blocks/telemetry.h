@@ -1,0 +1,48 @@
+#pragma once
+
+#include "link/resource_grid.h"
+#include "link/soft_bits.h"
+
+#include <gnuradio/block.h>
+
+#include <atomic>
+
+namespace gr::ofdma {
+
+class constellation_probe;
+
+/// The message port of a tracker or a detector; frame_stage.h says what it carries.
+class telemetry
+{
+public:
+    /// Registers the port.
+    telemetry(gr::block& block, const std::string& port, layout_ptr layout);
+    ~telemetry();
+
+    void set_report_every(int frames);
+
+    /// Call before each batch. Waits while a subscriber has a long queue.
+    void begin_batch();
+
+    /// Each takes the frame at `index` in the batch.
+    void publish_channel(int index, const channel_state& state);
+    void publish_points(int index,
+                        const resource_grid& grid,
+                        const channel_state& state,
+                        const soft_bits& bits,
+                        bool cancelled);
+
+private:
+    /// Counts the frame, and gives its metadata if it is to be reported, or else null.
+    pmt::pmt_t admit(int index, const channel_state& state);
+    void publish(const pmt::pmt_t& metadata, int user, const std::vector<cfloat>& data);
+
+    gr::block& d_block;
+    const pmt::pmt_t d_port;
+    const layout_ptr d_layout;
+    std::atomic<int> d_every{ 1 };
+    std::uint64_t d_frame = 0;
+    std::unique_ptr<constellation_probe> d_probe; ///< made when first wanted
+};
+
+} // namespace gr::ofdma

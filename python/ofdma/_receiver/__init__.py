@@ -1,0 +1,1 @@
+"""The chain from IQ to packets, with a choice of tracker and detector."""

@@ -1,0 +1,73 @@
+"""The trackers and detectors, by the names that users choose them with."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from .. import _native
+from .._link import Link
+from .._toml import hint
+
+Settings = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Method:
+    """One algorithm. Its block and its kernel take a link and the same keyword settings."""
+
+    name: str
+    block: Callable[..., Any]
+    kernel: Callable[..., Any]
+    settings: tuple[str, ...]
+    replaces_tracker: bool = False  # a detector that needs nothing but the resource grid
+
+    def make_block(self, link: Link, settings: Settings | None, threads: int) -> Any:
+        if isinstance(threads, bool) or not isinstance(threads, int):
+            raise ValueError(f"threads is {threads!r}, but must be a whole number")
+        return self._make(self.block, link, settings or {}, threads=threads)
+
+    def make_kernel(self, link: Link, settings: Settings | None) -> Any:
+        return self._make(self.kernel, link, settings or {})
+
+    def _make(self, make: Callable[..., Any], link: Link, settings: Settings, **more: Any) -> Any:
+        if not isinstance(link, Link):
+            raise TypeError(f"link must be a Link, not {type(link).__name__}")
+        for key in settings:
+            if key not in self.settings:
+                raise ValueError(f"{self.name} has no setting {key!r} ({hint(key, self.settings)})")
+        try:
+            return make(link, **settings, **more)
+        except TypeError:
+            given = ", ".join(f"{key} = {value!r}" for key, value in {**settings, **more}.items())
+            raise ValueError(f"{self.name}: wrong type or size of value in: {given}") from None
+        except ValueError as error:
+            raise ValueError(f"{self.name}: {error}") from None
+
+
+def _by_name(*methods: Method) -> dict[str, Method]:
+    return {method.name: method for method in methods}
+
+
+_SEARCH = ("survivors", "passes")
+_TRACKING = ("semi_blind", "smooth", *_SEARCH)
+
+TRACKERS = _by_name(
+    Method("sekf", _native.parallel_sekf, _native.ParallelSekf, ("coupling", *_TRACKING)),
+)
+
+DETECTORS = _by_name(
+    Method("qrdm", _native.qrdm_detector, _native.QrdmDetector, _SEARCH),
+)
+
+
+def choose(tracker: str, detector: str) -> tuple[Method | None, Method]:
+    """The methods of these names, in any case. There is no tracker if the detector replaces it."""
+    tracking = _named("tracker", tracker, TRACKERS)
+    detecting = _named("detector", detector, DETECTORS)
+    return None if detecting.replaces_tracker else tracking, detecting
+
+
+def _named(kind: str, name: str, methods: dict[str, Method]) -> Method:
+    if str(name).lower() not in methods:
+        raise ValueError(f"there is no {kind} {name!r} ({hint(name, list(methods))})")
+    return methods[name.lower()]
