@@ -2,7 +2,7 @@
 
 #include <gnuradio/ofdma/air.h>
 
-#include "channel/row_kernels.h"
+#include "channel/sample_kernels.h"
 #include "link/frame_layout.h"
 
 namespace gr::ofdma {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "channel/row_kernels.h"
+#include "channel/sample_kernels.h"
 #include "math/numbers.h"
 #include "simd/aligned_vector.h"
 

@@ -34,7 +34,7 @@ user_channel::user_channel(const frame_layout& layout,
       d_phase_noise(value_for(air.phase_noise, user), layout.symbol_len),
       d_gain(amplitude_of(value_for(air.gain_db, user))), d_heard(layout.rx_antennas, true),
       d_symbol(layout.symbols), d_input(d_tx_antennas, memory() + d_paths.span()),
-      d_filtered(1, memory()), d_output(layout.rx_antennas, memory() + layout.symbol_len)
+      d_filtered(1, memory()), d_output(layout.rx_antennas, memory())
 {
     for (const int rx : air.dead_antennas) {
         d_heard[rx] = false;

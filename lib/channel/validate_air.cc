@@ -10,6 +10,7 @@ constexpr int max_paths = 256;
 constexpr double max_delay = limits::max_fft_len;
 constexpr double max_ppm = 1000;
 constexpr double max_db = 120;
+constexpr double max_traced_gains = 1 << 23; // bounds the memory of one user's truth
 
 void require_all(const char* name, const std::vector<double>& values, double low, double high)
 {
@@ -97,6 +98,13 @@ void validate_user(const air_spec& air, const link_spec& link, int user)
     require(taps == 0 || taps == paths || taps == pairs * paths, "user ", user, " has ", taps,
             " taps, but needs one for each of ", paths, " delays, or those for each of ", pairs,
             " antenna pairs");
+    if (air.fading == fading::sample) {
+        const auto& own = link.users[user];
+        const std::size_t symbols =
+            link.data_symbols + own.training.size() / (own.tx_antennas * own.carriers.size());
+        require_range("with fading = \"sample\", symbols × fft_len × antenna pairs × paths",
+                      symbols * link.fft_len * pairs * paths, 1, max_traced_gains);
+    }
 }
 
 } // namespace

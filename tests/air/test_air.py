@@ -1,9 +1,11 @@
 import math
 import pickle
 
+import numpy as np
 import pytest
 from gnuradio.ofdma import Air, Link, kernels
-from gnuradio.ofdma._air import SCENARIO_NAMES, air_like, scenario
+from gnuradio.ofdma._air import SCENARIO_NAMES, air_like, draw_frames, scenario
+from gnuradio.ofdma._air.impairments import IMPAIRMENTS, impaired
 
 
 def test_an_air_is_a_value():
@@ -63,6 +65,7 @@ def test_a_bad_air_is_refused(keys, message):
         ({"cfo": [[0, 0, 0], 0]}, "cfo of user 0 has 3 values"),
         ({"fading": "none", "taps": [1, 1]}, "user 0 has 2 taps"),
         ({"fading": "none", "delays": [0, 0], "taps": [1, -1]}, "cancel"),
+        ({"fading": "none", "delays": [[0], [0], [0]]}, "delays has 3 values"),
     ],
 )
 def test_an_air_must_fit_the_link(keys, message):
@@ -78,3 +81,12 @@ def test_scenarios_fit_their_own_link_and_others(name):
         assert case.scored_users == tuple(range(name == "radio-near-far", users))
         for air in (case.air, air_like(case.link)):
             assert kernels.Channel(case.link, air).latency() > case.link.symbol_len
+
+
+@pytest.mark.parametrize("name", IMPAIRMENTS)
+def test_each_impairment_changes_what_is_received(name):
+    def received(case):
+        return draw_frames(case.link, case.air, 3, presence=case.presence).samples
+
+    radio = scenario("radio", Link.load("radio").replace(data_symbols=2))
+    assert not np.array_equal(received(impaired(name, radio)), received(radio))

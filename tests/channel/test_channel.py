@@ -4,7 +4,10 @@ import math
 import numpy as np
 import pytest
 from gnuradio.ofdma import Air, Link, _native, kernels
-from gnuradio.ofdma._air import draw_frames
+from gnuradio.ofdma._air import air_like, draw_frames
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from random_links import links
 from reference import air as model
 from scipy import special, stats
 
@@ -48,6 +51,36 @@ def test_the_truth_explains_the_samples(instruction_set, keys, limit_db):
     for frame in batch.frames:
         wanted = sum(model.modelled_windows(LINK, truth) for truth in frame.users.values())
         assert error_db(model.windows(LINK, batch.samples, frame.sample), wanted) < limit_db
+
+
+@settings(max_examples=25)
+@given(links(), st.integers(0, 99))
+def test_the_truth_explains_the_samples_of_any_link(link, seed):
+    air = air_like(link).replace(esn0_db=math.inf, delays=[0, 1], lateness_spread=0, rx_skew=1)
+    batch = draw_frames(link, air, 2, seed, gap=(0, 100), presence=0.7)
+    for frame in batch.frames:
+        wanted = sum(model.modelled_windows(link, truth) for truth in frame.users.values())
+        assert error_db(model.windows(link, batch.samples, frame.sample), wanted) < -100
+
+
+def test_a_user_whose_training_starts_empty():
+    keys = LINK.to_dict()
+    training = np.array(keys["user"][1]["training"])
+    keys["user"][1]["training"] = np.concatenate([0 * training, training]).tolist()
+    keys["user"][0]["training"] *= 2
+    link = Link(**keys)
+    loud, plain = (kernels.Channel(link, CLEAN).process(x * frame_of(link), [0]) for x in (9, 1))
+    assert error_db(loud, plain) < -100
+
+
+def test_nan_spoils_only_its_own_frame():
+    sent = np.tile(frame_of(LINK), 2)
+    air, starts = Air(scenario="radio", redraw=False), [0, LINK.frame_len]
+    clean = kernels.Channel(LINK, air).process(sent, starts)
+    sent[0, 50] = np.nan
+    spoilt = kernels.Channel(LINK, air).process(sent, starts)
+    assert np.isnan(spoilt).any()
+    np.testing.assert_allclose(spoilt[:, 500:], clean[:, 500:], atol=1e-5)
 
 
 def test_paths_have_the_stated_delays():
@@ -227,6 +260,12 @@ def test_bad_calls_are_refused():
         (lambda: channel.set_doppler(0, math.nan), "doppler"),
         (lambda: channel.process(np.zeros((3, 10))), "samples has shape"),
         (lambda: channel.process(np.zeros((4, 10)), [10]), "start is 10"),
+        (
+            lambda: kernels.Channel(
+                LINK.replace(data_symbols=99), Air(delays=range(256), fading="sample")
+            ),
+            "paths is",
+        ),
     ):
         with pytest.raises(ValueError, match=message):
             call()

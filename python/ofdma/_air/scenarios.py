@@ -20,6 +20,7 @@ class Scenario:
     link: Link
     air: Air
     scored_users: tuple[int, ...]
+    presence: float = 1.0  # the probability that a user joins a frame
 
 
 def preset_of(name: str) -> str:

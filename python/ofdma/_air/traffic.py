@@ -95,7 +95,7 @@ def stream_frames(
     for_gaps, for_bits, for_presence = map(
         np.random.default_rng, np.random.SeedSequence(seed).spawn(3)
     )
-    next_bits = bit_source or _random_bits(link)
+    next_bits = bit_source or random_bits(link)
 
     def pieces() -> Iterator[tuple[Samples, TrueFrame | None]]:
         for _ in range(frames):
@@ -109,7 +109,7 @@ def stream_frames(
     return pieces()  # not a generator itself, so that bad arguments are refused at once
 
 
-def _random_bits(link: Link) -> BitSource:
+def random_bits(link: Link) -> BitSource:
     def draw(user: int, random: np.random.Generator) -> Bits:
         count = link.users[user].bits_per_frame
         return np.unpackbits(np.frombuffer(random.bytes(-(-count // 8)), np.uint8), count=count)

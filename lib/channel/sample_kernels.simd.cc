@@ -1,4 +1,4 @@
-#include "channel/row_kernels.h"
+#include "channel/sample_kernels.h"
 
 #include "simd/vec.h"
 

@@ -1,0 +1,61 @@
+"""Writes a simulated uplink into DIR: a SigMF recording with the link inside, the link file, and
+expected.jsonl, which has what `decode` should find."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from .._air import SCENARIO_NAMES, Air, air_like
+from .._air.recording import with_headroom, write_recording
+from .._link import Link
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--link", default="demo", metavar="FILE", help="a link file or preset (default: demo)")
+    add(
+        "--air",
+        metavar="FILE",
+        help=f"an air file, or one of {', '.join(SCENARIO_NAMES)} (default: what the link assumes)",
+    )
+    add("--out", type=Path, required=True, metavar="DIR", help="where the files go")
+    add("--frames", type=int, default=100, metavar="N", help="how many (default: 100)")
+    add("--esn0-db", type=float, metavar="DB", help="in place of the air's Es/N0")
+    add(
+        "--seed", type=int, default=0, metavar="N", help="of bits, gaps, air and noise (default: 0)"
+    )
+    add(
+        "--gap",
+        type=int,
+        nargs=2,
+        metavar=("MIN", "MAX"),
+        help="samples before each frame (default: one to five symbols)",
+    )
+    add(
+        "--presence",
+        type=float,
+        default=1.0,
+        metavar="P",
+        help="the probability that a user joins a frame (default: 1)",
+    )
+    add("--format", default="cf32_le", metavar="TYPE", help="cf32_le (default) or ci16_le")
+
+
+def run(arguments: Namespace) -> None:
+    link = Link.load(arguments.link)
+    air = Air.load(arguments.air) if arguments.air else air_like(link)
+    if arguments.esn0_db is not None:
+        air = air.replace(esn0_db=arguments.esn0_db)
+    samples = write_recording(
+        arguments.out,
+        link,
+        with_headroom(link, air),
+        arguments.frames,
+        arguments.format,
+        seed=arguments.seed,
+        gap=arguments.gap,
+        presence=arguments.presence,
+    )
+    print(
+        f"{arguments.out / 'capture.sigmf-meta'}: {arguments.frames} frames, "
+        f"{samples} samples on each of {link.rx_antennas} antennas"
+    )
