@@ -48,7 +48,7 @@ def render_png(figure: Figure, points: list[Point]) -> bytes:
     axes = canvas.subplots()
     shown = list(lines(figure, points))
     handles = [_draw(axes, line, index, figure.log_y) for index, line in enumerate(shown)]
-    if figure.log_y and any(np.any(line.estimate.high > 0) for line in shown):
+    if figure.log_y and any(np.any(line.estimate.mean > 0) for line in shown):
         axes.set_yscale("log")
     if figure.log_x:
         axes.set_xscale("log")
@@ -77,9 +77,12 @@ def _draw(axes: Any, line: Line, index: int, log_y: bool) -> Any:
     colour = f"C{index % 10}"
     x = np.array(line.x)
     if log_y and np.any(mean == 0):
-        # A logarithmic axis has no zero: an open triangle marks the upper end of the interval.
-        bounded = (mean == 0) & (high > 0)
-        axes.plot(x[bounded], high[bounded], "v", color=colour, fillstyle="none")
+        # A logarithmic axis has no zero: an open triangle at its foot stands for one.
+        zeros = x[mean == 0]
+        foot = np.full(len(zeros), 0.015)
+        axes.plot(
+            zeros, foot, "v", c=colour, fillstyle="none", transform=axes.get_xaxis_transform()
+        )
         mean = np.where(mean == 0, np.nan, mean)
     if line.is_exact:
         return axes.plot(x, mean, "--", color=colour, marker="_" if len(x) == 1 else "")[0]
