@@ -33,11 +33,7 @@ class Stopwatch:
 
 def true_grid(trial: Trial) -> NDArray[np.complex64]:
     """[symbol, rx, bin]: what a tracker takes, cut at the true start of the frame."""
-    link = trial.setup.link
-    first = trial.frame.sample + link.cp_len - _native.window_backoff(link)
-    windows = first + link.symbol_len * np.arange(link.symbols)[:, None] + np.arange(link.fft_len)
-    spectra = np.fft.fft(trial.batch.samples[:, windows], norm="ortho")
-    return np.ascontiguousarray(spectra.transpose(1, 0, 2), np.complex64)
+    return _native.CpRemovalFft(trial.setup.link).demodulate(trial.aligned)
 
 
 def hard_bits(trial: Trial, soft_bits: Any) -> dict[int, NDArray[np.bool_]]:
