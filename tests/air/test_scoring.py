@@ -92,3 +92,9 @@ def test_a_genie_with_more_noise_loses_just_that():
     assert 1.1 < low < worse.loss(genie) < high < 1.4
     assert score(batch, []).loss(genie) == math.inf
     assert math.isnan(score(batch, map(perfect, batch.frames)).loss(genie))
+
+
+def test_the_genie_refuses_a_search_that_it_cannot_finish():
+    link = LINK.replace(rx_antennas=4, tx_antennas=4, modulation="qam64", training_symbols=4)
+    with pytest.raises(ValueError, match="4 streams of qam64"):
+        genie_errors(draw_frames(link, AIR, 1))

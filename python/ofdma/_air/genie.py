@@ -19,6 +19,8 @@ from .traffic import Batch, Bits, Samples, UserTruth
 # By how much the genie's Es/N0 is below the air's.
 LOSSES_DB = (-2, -1, -0.5, 0, 0.25, 0.5, 0.75, 1, 1.5, 2, 2.5, 3, 4, 5, 7, 9, 12, 15)
 
+_MOST_SURVIVORS = 4096  # the limit of the QRD-M kernel, which is exhaustive at full width
+
 
 def genie_errors(
     batch: Batch, users: Iterable[int] | None = None, losses_db: Sequence[float] = LOSSES_DB
@@ -41,24 +43,24 @@ class _Search:
 
     def __init__(self, link: Link, user: int) -> None:
         self.link = link
+        self.number = user
         self.user = link.users[user]
         self.slots = np.searchsorted(self.user.carriers, self.user.data_carriers)
         starts = np.arange(link.training_symbols, link.symbols) * link.symbol_len
         self.windows = starts + link.cp_len - _native.window_backoff(link)
-        width = self.user.tx_antennas * self.user.bits_per_point
-        self.weights = 1 << np.arange(width)
-        self.labels = (np.arange(1 << width)[:, None] & self.weights > 0).astype(np.uint8)
-        self.points = self._map(self.labels)
-        outer = self.points.conj()[:, :, None] * self.points[:, None, :]
-        terms = np.concatenate([outer.reshape(len(outer), -1), -2 * self.points.conj()], axis=1)
-        self.terms = np.ascontiguousarray(terms.conj().view(np.float32).T)
+        self.survivors = 2 ** (self.user.bits_per_point * (self.user.tx_antennas - 1))
+        if self.survivors > _MOST_SURVIVORS:
+            raise ValueError(
+                f"the genie cannot search {self.user.tx_antennas} streams of "
+                f"{self.user.modulation} exhaustively (user {user})"
+            )
 
     def errors(
         self, truth: UserTruth, noise: Samples, losses_db: Sequence[float]
     ) -> NDArray[np.int64]:
-        sent = truth.bits.reshape(-1, len(self.weights))
+        sent = truth.bits.reshape(-1, self.user.tx_antennas * self.user.bits_per_point)
         channel = self._whitened_channel(truth)
-        clean = np.einsum("vrt,vt->vr", channel, self.points[sent @ self.weights])
+        clean = np.einsum("vrt,vt->vr", channel, self._points(truth.bits))
         noise = self._noise_on_carriers(truth, noise)
         errors = np.zeros(len(losses_db), np.int64)
         # Decision regions are convex: a vector that is right stays so as its noise shrinks.
@@ -87,22 +89,22 @@ class _Search:
         cfo = truth.cfo[self.link.training_symbols :].mean(axis=2).T[..., None]
         angle = (-2 * np.pi * (np.arange(size) - (size - 1) / 2) / size).astype(np.float32) * cfo
         spectrum = np.fft.fft(windows * (np.cos(angle) + 1j * np.sin(angle)), norm="ortho")
-        return spectrum[..., self.user.data_carriers].reshape(len(noise), -1).T.astype(np.complex64)
+        return self._by_vector(spectrum)
 
-    def _decide(self, channel: Samples, received: Samples) -> Bits:
-        gram = np.einsum("vrt,vru->vtu", channel.conj(), channel).reshape(len(channel), -1)
-        matched = np.einsum("vrt,vr->vt", channel.conj(), received)
-        features = np.ascontiguousarray(np.concatenate([gram, matched], axis=1)).view(np.float32)
-        return self.labels[(features @ self.terms).argmin(axis=1)]
+    def _points(self, bits: Bits) -> Samples:
+        """[vector, tx]"""
+        link = self.link
+        frame = _native.modulate(link, self.number, bits).reshape(-1, link.symbols, link.symbol_len)
+        spectrum = np.fft.fft(frame[:, link.training_symbols :, link.cp_len :], norm="ortho")
+        return self._by_vector(spectrum)
 
-    def _map(self, labels: Bits) -> Samples:
+    def _by_vector(self, spectrum: NDArray[np.complex128]) -> Samples:
+        """From [antenna, data symbol, bin] to [vector, antenna]."""
+        data = spectrum[..., self.user.data_carriers]
+        return data.reshape(len(data), -1).T.astype(np.complex64)
+
+    def _decide(self, channel: Samples, received: Samples) -> NDArray[np.bool_]:
+        variance = np.ones(received.shape, np.float32)
         bits = self.user.bits_per_point
-        signs = 1 - 2.0 * labels.reshape(len(labels), -1, bits)
-        axes = []
-        for axis in (0, 1):
-            level = np.zeros(signs.shape[:2])
-            for step, bit in enumerate(reversed(range(axis, bits, 2))):
-                level = signs[..., bit] * (2**step - level)
-            axes.append(level)
-        points = axes[0] + 1j * axes[1]
-        return (points / np.sqrt(np.mean(np.sum(abs(points) ** 2, axis=1)))).astype(np.complex64)
+        ratios = _native.qrdm_search(channel, received, variance, bits, self.survivors)
+        return ratios.reshape(len(ratios), -1) < 0
