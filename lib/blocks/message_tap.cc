@@ -14,13 +14,6 @@ message_tap::message_tap(int capacity)
     message_port_register_in(d_port);
 }
 
-void message_tap::keep_one_in(std::uint64_t period)
-{
-    require(period > 0, "period must be above 0");
-    const gr::thread::scoped_lock lock(d_mutex);
-    d_period = period;
-}
-
 std::vector<pmt::pmt_t> message_tap::take()
 {
     const gr::thread::scoped_lock lock(d_mutex);
@@ -35,11 +28,9 @@ void message_tap::post(pmt::pmt_t port, pmt::pmt_t message)
         return;
     }
     gr::thread::scoped_lock lock(d_mutex);
-    if (d_seen++ % d_period == 0) {
-        d_waiting.push_back(std::move(message));
-        // Stopping the flowgraph throws out of this wait.
-        d_taken.wait(lock, [this] { return d_waiting.size() < d_capacity; });
-    }
+    d_waiting.push_back(std::move(message));
+    // Stopping the flowgraph throws out of this wait.
+    d_taken.wait(lock, [this] { return d_waiting.size() < d_capacity; });
 }
 
 } // namespace gr::ofdma

@@ -15,9 +15,6 @@ public:
 
     explicit message_tap(int capacity);
 
-    /// From now on, ignores all but one message in `period`.
-    void keep_one_in(std::uint64_t period);
-
     /// All that wait, oldest first.
     std::vector<pmt::pmt_t> take();
 
@@ -29,8 +26,6 @@ private:
     gr::thread::mutex d_mutex;
     gr::thread::condition_variable d_taken;
     std::vector<pmt::pmt_t> d_waiting;
-    std::uint64_t d_seen = 0;
-    std::uint64_t d_period = 1;
 };
 
 } // namespace gr::ofdma

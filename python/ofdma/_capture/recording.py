@@ -95,6 +95,7 @@ class Recording:
     swap_iq: bool = False
     link_keys: Any = field(default=None, repr=False)  # of the link that is stored in it
     sigmf: dict[str, Any] = field(default_factory=dict, repr=False)  # the first file's metadata
+    first_index: int = 0  # what that metadata calls the first sample
 
     @property
     def antennas(self) -> int:

@@ -91,7 +91,7 @@ def _recording(folder: Folder, name: str) -> Recording:
         stated_rate = metadata.number(overall, "core:sample_rate")
         rate = checked_rate("core:sample_rate", stated_rate) if stated_rate else None
         segments = metadata.tables(document, "captures") or [{"core:sample_start": 0}]
-        starts = _starts(segments, metadata.count(overall, "core:offset", 0))
+        first_index, starts = _starts(segments, metadata.count(overall, "core:offset", 0))
         times = _times(label, segments, starts, rate)
         _check_extensions(label, overall)
 
@@ -104,7 +104,7 @@ def _recording(folder: Folder, name: str) -> Recording:
         ranges = _ranges(label, segments, starts, stride, Range(whole.offset, whole.size - trailer))
     file = SampleFile(folder.label(dataset), path, datatype, channels, ranges)
     link_keys = overall.get(f"{EXTENSION}:link")
-    return Recording(label, "SigMF", (file,), rate, times, link_keys=link_keys, sigmf=document)
+    return Recording(label, "SigMF", (file,), rate, times, False, link_keys, document, first_index)
 
 
 def _datatype(overall: dict[str, Any]) -> str:
@@ -136,8 +136,8 @@ def _check_extensions(label: str, overall: dict[str, Any]) -> None:
         )
 
 
-def _starts(segments: list[dict[str, Any]], offset: int) -> list[int]:
-    """Where each segment starts in the dataset."""
+def _starts(segments: list[dict[str, Any]], offset: int) -> tuple[int, list[int]]:
+    """The index of the dataset's first sample, and where each segment starts in the dataset."""
     if len(segments) > MAX_SEGMENTS:
         raise ValueError(f"captures has more segments than the limit of {MAX_SEGMENTS:,}")
     default = 0 if len(segments) == 1 else None
@@ -145,7 +145,8 @@ def _starts(segments: list[dict[str, Any]], offset: int) -> list[int]:
     if starts != sorted(starts):
         raise ValueError("captures must be sorted by core:sample_start")
     # The specification calls these both absolute and relative to the dataset; writers do either.
-    return [start - offset for start in starts] if starts[0] >= offset else starts
+    first_index = offset if starts[0] >= offset else 0
+    return first_index, [start - first_index for start in starts]
 
 
 def _ranges(

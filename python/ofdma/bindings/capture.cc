@@ -1,6 +1,5 @@
 #include "bindings.h"
 
-#include "blocks/frame_stream.h"
 #include "blocks/message_tap.h"
 #include "capture/recording_reader.h"
 #include "capture/sigmf_writer.h"
@@ -23,19 +22,13 @@ std::vector<Sample*> rows_of(Sample* first, py::ssize_t rows, py::ssize_t column
     return starts;
 }
 
-/// File names need not be UTF-8.
-py::str with_file_name(const char* message)
-{
-    return py::reinterpret_steal<py::str>(PyUnicode_DecodeFSDefault(message));
-}
-
 // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 sets the signature
 void raise_os_error(std::exception_ptr thrown)
 {
     try {
         std::rethrow_exception(thrown);
     } catch (const std::system_error& error) {
-        const auto text = with_file_name(error.what());
+        const auto text = py::reinterpret_steal<py::str>(PyUnicode_DecodeFSDefault(error.what()));
         PyErr_SetObject(PyExc_OSError, py::make_tuple(error.code().value(), text).ptr());
     }
 }
@@ -97,14 +90,44 @@ void bind_blocks(py::module_& module)
     sync_block_class<capture_sink>(module, "capture_sink").def(py::init(&capture_sink::make));
 }
 
-void bind_supervision(py::module_& module)
+/// Python's own `pmt` would convert the vectors number by number.
+py::object to_python(const pmt::pmt_t& value)
+{
+    std::size_t count = 0;
+    if (pmt::is_c32vector(value)) {
+        const cfloat* first = pmt::c32vector_elements(value, count);
+        return array<cfloat>(count, first);
+    }
+    if (pmt::is_f32vector(value)) {
+        const float* first = pmt::f32vector_elements(value, count);
+        return array<float>(count, first);
+    }
+    if (pmt::is_uint64(value)) {
+        return py::int_(pmt::to_uint64(value));
+    }
+    return pmt::is_integer(value) ? py::cast(pmt::to_long(value)) : py::cast(value);
+}
+
+/// Each PDU as a dict of its metadata and `data`.
+py::list take_pdus(message_tap& tap)
+{
+    py::list pdus;
+    for (const auto& pdu : tap.take()) {
+        py::dict fields("data"_a = to_python(pmt::cdr(pdu)));
+        for (auto rest = pmt::car(pdu); !pmt::is_null(rest); rest = pmt::cdr(rest)) {
+            fields[py::str(pmt::symbol_to_string(pmt::caar(rest)))] = to_python(pmt::cdar(rest));
+        }
+        pdus.append(fields);
+    }
+    return pdus;
+}
+
+void bind_tap(py::module_& module)
 {
     py::class_<message_tap, gr::block, gr::basic_block, message_tap::sptr>(module, "message_tap")
         .def(
             py::init([](int capacity) { return gnuradio::make_block_sptr<message_tap>(capacity); }))
-        .def("keep_one_in", &message_tap::keep_one_in)
-        .def("take", &message_tap::take);
-    module.def("take_fault", [] { return with_file_name(take_fault().c_str()); });
+        .def("take", take_pdus);
 }
 
 const part capture_part(stage::blocks, [](py::module_& module) {
@@ -112,7 +135,7 @@ const part capture_part(stage::blocks, [](py::module_& module) {
     bind_specs(module);
     bind_kernels(module);
     bind_blocks(module);
-    bind_supervision(module);
+    bind_tap(module);
 });
 
 } // namespace

@@ -1,0 +1,46 @@
+"""What every consumer of a run's packets looks like."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .. import _native
+from .._link import Link
+from .results import ResultFolder
+
+QUEUE_BYTES = 8 << 20
+
+Packet = dict[str, Any]  # as the Packet Sink gives it
+
+
+@dataclass(frozen=True)
+class Run:
+    """What the outputs share."""
+
+    link: Link
+    flowgraph: Any
+    receiver: Any
+    folder: ResultFolder
+    input_rate: float | None = None  # Hz
+    step: float = 1.0  # input samples per sample of the link
+
+    @property
+    def spacing_hz(self) -> float | None:
+        return self.input_rate and self.input_rate / self.step / self.link.fft_len
+
+    def tap(self, port: str) -> Any:
+        """Its `take()` gives the PDUs of one of the receiver's ports, as dicts of their metadata
+        and `data`. It holds the receiver up unless that is called often."""
+        link = self.link
+        pairs = link.rx_antennas * max(user.tx_antennas for user in link.users)
+        largest = pairs * 8 * (link.fft_len + link.data_symbols)
+        tap = _native.message_tap(min(max(QUEUE_BYTES // largest, 16), 1024))
+        self.flowgraph.msg_connect(self.receiver, port, tap, "in")
+        return tap
+
+
+class Output:
+    def add(self, packets: list[Packet]) -> None:
+        """Called often, with whatever has arrived, in order. `sample` counts the input's."""
+
+    def finish(self, samples: int) -> None:
+        """Called if the run ends well, with the input's length."""

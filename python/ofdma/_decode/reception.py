@@ -1,0 +1,92 @@
+"""Runs a source into a receiver, and hands the packets to the outputs."""
+
+import contextlib
+import time
+from collections.abc import Callable
+from typing import Any
+
+from gnuradio import gr
+
+from .. import _native
+from .._link import Link
+from .frame_lines import FrameLines
+from .output import QUEUE_BYTES, Output, Packet, Run
+from .results import ResultFolder
+from .summary import Summary
+
+_POLL = 0.02  # seconds
+
+
+class BlockError(OSError):
+    """An error inside a block ended the run."""
+
+
+class Reception:
+    """A flowgraph from `source` through `receiver` to frames.jsonl and a summary.
+
+    Before `run`, connect further blocks in `shared.flowgraph`, and append to `outputs`.
+    `input_rate` is in Hz, and `step` is the input's samples per sample that the source gives.
+    """
+
+    def __init__(
+        self,
+        link: Link,
+        source: Any,
+        receiver: Any,
+        folder: ResultFolder,
+        input_rate: float | None = None,
+        step: float = 1.0,
+    ) -> None:
+        flowgraph = gr.top_block("decode")
+        largest_packet = max(user.bits_per_frame for user in link.users) // 8 + 1
+        self._capacity = min(max(QUEUE_BYTES // largest_packet, 16), 4096)
+        self._sink = _native.packet_sink(self._capacity)
+        for antenna in range(link.rx_antennas):
+            flowgraph.connect((source, antenna), (receiver, antenna))
+        flowgraph.msg_connect(receiver, "packets", self._sink, "packets")
+        self.shared = Run(link, flowgraph, receiver, folder, input_rate, step)
+        self.summary = Summary(self.shared)
+        self.outputs: list[Output] = [FrameLines(self.shared), self.summary]
+
+    def run(
+        self, samples_seen: Callable[[], int], *, live: bool = False, until_interrupt: bool = False
+    ) -> Summary:
+        """Runs until the source ends, or an output's `add` calls `shared.flowgraph.stop()`.
+
+        If `live`, each packet is handed on at once; otherwise they gather into batches, which is
+        cheaper. With `until_interrupt`, Ctrl-C is the run's proper end, and is not raised.
+        """
+        _native.take_fault()  # of some earlier flowgraph
+        flowgraph = self.shared.flowgraph
+        with contextlib.suppress(*[KeyboardInterrupt] * until_interrupt):
+            try:
+                flowgraph.start()
+                self._follow(live)
+            finally:
+                flowgraph.stop()
+                flowgraph.wait()
+        self._hand_on(self._sink.take())
+        _raise_fault()
+        for output in self.outputs:
+            output.finish(samples_seen())
+        return self.summary
+
+    def _follow(self, live: bool) -> None:
+        while not self._sink.drained():
+            packets = self._sink.take(_POLL)
+            self._hand_on(packets)
+            _raise_fault()
+            if not live and 0 < len(packets) < self._capacity // 2:
+                time.sleep(_POLL)
+
+    def _hand_on(self, packets: list[Packet]) -> None:
+        if self.shared.step != 1:
+            for packet in packets:
+                packet["sample"] = round(packet["sample"] * self.shared.step)
+        for output in self.outputs:
+            output.add(packets)
+
+
+def _raise_fault() -> None:
+    if fault := _native.take_fault():
+        raise BlockError(fault)

@@ -1,0 +1,83 @@
+"""Decodes a recording."""
+
+import contextlib
+import dataclasses
+import io
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from .._capture import Recording
+from .._capture.blocks import source_of
+from .._capture.folders import ScratchFile
+from .._capture.opening import require_antennas, warn_of_partial_sample
+from .._link import Link
+from .._receiver.block import uplink_receiver
+from .annotations import Annotations
+from .channels import ChannelFiles
+from .diagnosis import diagnose
+from .progress import Progress
+from .reception import Reception
+from .results import ResultFolder
+from .summary import Summary
+
+
+def decode(
+    recording: Recording,
+    out: str | os.PathLike[str],
+    link: Link | None = None,
+    receiver_options: Mapping[str, Any] | None = None,
+    *,
+    annotations: bool = False,
+    channels: bool = False,
+    report: bool = False,
+    progress: bool = False,
+) -> Summary:
+    """Writes frames.jsonl, and whatever else is asked for, in the folder `out`.
+
+    `link` defaults to the one stored in the recording, and `receiver_options` are arguments of
+    `uplink_receiver`. Nothing is written until all of these have been checked.
+    """
+    link = link or recording.stored_link()
+    if link is None:
+        raise ValueError(f"{recording.name} has no link stored in it: name one with --link")
+    require_antennas(recording, link)
+    source = source_of(recording, link)
+    receiver = uplink_receiver(link, **receiver_options or {})
+    rate = recording.sample_rate or link.sample_rate
+
+    def rereadable() -> Recording:
+        return _with_heads_for_pipes(recording, source.pipe_heads())
+
+    with contextlib.ExitStack() as stack:
+        folder = stack.enter_context(ResultFolder(out))
+        reception = Reception(link, source, receiver, folder, rate, source.step())
+        run, summary, outputs = reception.shared, reception.summary, reception.outputs
+        if annotations:
+            outputs.append(Annotations(run, recording))
+        if channels:
+            outputs.append(ChannelFiles(run))
+        if progress:
+            outputs.append(bar := Progress(summary, source.samples_read, recording.samples))
+            stack.callback(bar.close)
+        if report:
+            from .._report import Report
+
+            outputs.append(page := Report(run, summary, every_channel=channels))
+        reception.run(source.samples_read, live=recording.samples is None)
+        if not summary.frames:
+            summary.diagnosis = diagnose(rereadable(), link, receiver.sync.statistics())
+        if report:
+            page.write(recording.name, rereadable(), receiver_options or {})
+    if len(recording.files) == 1 and recording.samples is None:
+        warn_of_partial_sample(recording.files[0], source.unused_bytes()[0])
+    return summary
+
+
+def _with_heads_for_pipes(recording: Recording, heads: list[bytes]) -> Recording:
+    files = list(recording.files)
+    for index, (file, head) in enumerate(zip(files, heads, strict=True)):
+        if file.ranges is None:
+            scratch = ScratchFile(io.BytesIO(head))
+            files[index] = dataclasses.replace(file, path=scratch, ranges=(scratch.whole,))
+    return dataclasses.replace(recording, files=tuple(files))

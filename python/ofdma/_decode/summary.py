@@ -1,0 +1,89 @@
+"""What each user got, over a whole run."""
+
+from dataclasses import dataclass
+
+from .._capture.recording import counted
+from .output import Output, Packet, Run
+
+
+@dataclass(slots=True)
+class Tally:
+    frames: int = 0
+    failed: int = 0  # frames whose CRC did not hold
+    bits: int = 0  # of the other frames
+    snr_db: float = 0.0  # this and the following are sums over the frames
+    evm_db: float = 0.0
+    cfo: float = 0.0
+    lateness: float = 0.0
+
+
+class Summary(Output):
+    def __init__(self, run: Run) -> None:
+        self.users = [Tally() for _ in run.link.users]
+        self.frames = 0
+        self.samples = 0
+        self.diagnosis: list[str] = []  # what was seen, if no frame was
+        self._link = run.link
+        self._input_rate = run.input_rate
+        self._spacing_hz = run.spacing_hz
+        self._uncoded_bits = [user.bits_per_frame for user in run.link.users]
+
+    def add(self, packets: list[Packet]) -> None:
+        for packet in packets:
+            tally = self.users[packet["user"]]
+            tally.frames += 1
+            tally.snr_db += packet["snr_db"]
+            tally.evm_db += packet["evm_db"]
+            tally.cfo += sum(packet["cfo"]) / len(packet["cfo"])
+            tally.lateness += packet["lateness"]
+            tally.failed += not packet.get("crc_ok", True)
+            tally.bits += self.delivered_bits(packet)
+        if packets:
+            self.frames = packets[-1]["frame"] + 1
+
+    def delivered_bits(self, packet: Packet) -> int:
+        if "crc_ok" in packet:
+            return 8 * len(packet["payload"]) * packet["crc_ok"]
+        return self._uncoded_bits[packet["user"]]
+
+    def finish(self, samples: int) -> None:
+        self.samples = samples
+
+    def headline(self) -> str:
+        duration = f" ({self.samples / self._input_rate:.4g} s)" if self._input_rate else ""
+        return f"{counted(self.frames, 'frame')} in {counted(self.samples, 'sample')}{duration}"
+
+    def rows(self) -> list[dict[str, str]]:
+        """A row of text for each user, by heading."""
+        return [self._row(user, tally) for user, tally in enumerate(self.users)]
+
+    def _row(self, user: int, tally: Tally) -> dict[str, str]:
+        def mean(total: float, form: str) -> str:
+            return format(total / tally.frames, form) if tally.frames else "-"
+
+        coded = self._link.users[user].coding != "none"
+        row = {
+            "user": str(user),
+            "frames": f"{tally.frames:,}",
+            "CRC ok": f"{tally.frames - tally.failed:,}" if coded else "-",
+            "failed": f"{tally.failed:,}" if coded else "-",
+            "bytes": f"{tally.bits // 8:,}",
+            "SNR dB": mean(tally.snr_db, ".1f"),
+            "EVM dB": mean(tally.evm_db, ".1f"),
+            "lateness": mean(tally.lateness, ".1f"),
+            "offset": mean(tally.cfo, "+.3f"),
+        }
+        if self._spacing_hz and self._input_rate:
+            row["offset Hz"] = mean(tally.cfo * self._spacing_hz, "+,.0f")
+            row["kbit/s"] = f"{tally.bits * self._input_rate / max(self.samples, 1) / 1e3:,.1f}"
+        return row
+
+    def __str__(self) -> str:
+        if not self.frames:
+            return "\n".join([self.headline(), *self.diagnosis])
+        rows = self.rows()
+        columns = [[heading, *(row[heading] for row in rows)] for heading in rows[0]]
+        padded = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
+        return "\n".join(
+            [self.headline(), *("  ".join(line) for line in zip(*padded, strict=True))]
+        )
