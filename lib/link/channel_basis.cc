@@ -24,8 +24,6 @@ channel_basis make_basis(const frame_layout& layout, int user)
 {
     const auto& own = layout.users[user];
     const auto& paths = layout.paths;
-    require(layout.delay_span <= limits::delay_span, "the channel's delay spread is ",
-            layout.delay_span, " samples, but the limit is ", limits::delay_span);
     matrix steering(own.carrier_count, paths.delays.size());
     for (int path = 0; path < steering.columns; ++path) {
         for (int slot = 0; slot < steering.rows; ++slot) {

@@ -19,6 +19,9 @@ void validate_channel(const channel_spec& channel, int cp_len)
             channel.max_delay, ", but must be from 0 to cp_len (", cp_len, ")");
     require(static_cast<int>(profile.size()) <= cp_len + 1, "channel.delay_profile has ",
             profile.size(), " taps, but cp_len covers only ", cp_len + 1);
+    const double span = profile.empty() ? channel.max_delay : profile.size() - 1.0;
+    require(span <= limits::delay_span, "channel.", profile.empty() ? "max_delay" : "delay_profile",
+            " spans ", span, " samples, but the limit is ", limits::delay_span);
     for (double power : profile) {
         require_range("a power in channel.delay_profile", power, 0, 1e12);
     }

@@ -18,12 +18,12 @@ def start_node(tmp_path):
     pytest.importorskip("distributed")
     with ExitStack() as running:
 
-        def start(*arguments):
+        def start(*arguments, **environment):
             process = subprocess.Popen(
                 [sys.executable, Path(__file__).with_name("loopback_dask.py"), *arguments],
                 stdout=subprocess.PIPE,
                 text=True,
-                env=os.environ | {"DASK_TEMPORARY_DIRECTORY": str(tmp_path)},
+                env=os.environ | {"DASK_TEMPORARY_DIRECTORY": str(tmp_path)} | environment,
             )
             running.enter_context(process)
             running.callback(process.kill)
@@ -64,6 +64,13 @@ def test_a_cluster_may_lose_a_worker_or_its_scheduler(
     assert f"scheduler at {address} has gone" in capsys.readouterr().err
     assert sweep.batches("cut") >= 8
     assert sweep.run(small, out="cut") == expected
+
+
+def test_a_cluster_without_the_module_gets_a_message(sweep, small, start_node, tmp_path, capsys):
+    (tmp_path / "gnuradio.py").write_text("raise ImportError")
+    _, address = start_node(PYTHONPATH=str(tmp_path))
+    assert main([*sweep.arguments(small), "--scheduler", address]) == 2
+    assert "need this gr-ofdma installed" in capsys.readouterr().err
 
 
 def test_an_absent_scheduler_gets_a_message(sweep, small, monkeypatch, capsys):

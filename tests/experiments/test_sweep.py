@@ -1,5 +1,7 @@
 import fcntl
 import json
+import multiprocessing
+import os
 import signal
 import subprocess
 import sys
@@ -89,11 +91,11 @@ def test_two_runs_cannot_share_a_journal(sweep, small, capsys):
 def test_ctrl_c_ends_the_run_and_loses_no_batch(sweep, small, capsys):
     endless = small.replace("[0, 15, 30]", "[90]").replace("= 62", "= 1000000")
     command = [sys.executable, "-m", "gnuradio.ofdma", *sweep.arguments(endless), "--workers", "2"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, process_group=0) as process:
         try:
             while sweep.batches() < 10 and process.poll() is None:
                 time.sleep(0.02)
-            process.send_signal(signal.SIGINT)
+            os.killpg(process.pid, signal.SIGINT)  # as a terminal does, to the workers too
             _, messages = process.communicate(timeout=60)
         finally:
             process.kill()
@@ -106,6 +108,16 @@ def test_ctrl_c_ends_the_run_and_loses_no_batch(sweep, small, capsys):
     assert sweep.run(finite) == sweep.run(finite, out="undisturbed")
     starts = [json.loads(line)["frames"][0] for line in sweep.journal().read_text().splitlines()]
     assert len(starts) == len(set(starts))
+
+
+def test_a_dead_worker_ends_the_run_with_a_message(sweep, small, monkeypatch, capsys):
+    def kill_the_workers(*_):
+        for worker in multiprocessing.active_children():
+            worker.kill()
+
+    monkeypatch.setattr(Journal, "add", kill_the_workers)
+    assert main([*sweep.arguments(small), "--workers", "2"]) == 2
+    assert "a worker process died" in capsys.readouterr().err
 
 
 def test_quick_uses_the_coarse_settings(sweep, small):

@@ -97,6 +97,7 @@ def test_files_as_people_save_them_read_like_clean_ones(load, how):
         ("guard_carriers = 64", "no carrier"),
         ("channel = {max_delay = 1, delay_profile = [1]}", "not both"),
         ("channel.max_delay = 17", "max_delay is 17"),
+        ("fft_len = 2048\ncp_len = 512", "max_delay spans 384 samples, but the limit is 256"),
         ("channel.doppler = nan", "doppler must be finite"),
         ("user.training = [[[[1, 0]]]]", r"96 carriers.*shape is \[1, 1, 1, 2\]"),
         ("user.training = [[[[1, 0], [1]]]]", "differ in length"),

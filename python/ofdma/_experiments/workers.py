@@ -46,8 +46,17 @@ def _local_cores(count: int) -> Iterator[Workers]:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _follow_parent)
+
+    def submit(*call: Any) -> Future[Any]:
+        # Ctrl-C is the parent's to handle. Workers start in here, and inherit the mask.
+        usual = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            return pool.submit(*call)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, usual)
+
     try:
-        yield Workers(pool.submit, lambda: _BATCHES_PER_WORKER * count)
+        yield Workers(submit, lambda: _BATCHES_PER_WORKER * count)
     except BrokenExecutor:
         raise OSError("a worker process died, perhaps for lack of memory") from None
     finally:
@@ -58,8 +67,7 @@ def _local_cores(count: int) -> Iterator[Workers]:
 
 
 def _follow_parent() -> None:
-    """Ctrl-C is the parent's to handle, and a worker ends with it even if it is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    """Ends this worker with its parent, even if that is killed."""
 
     def exit_with_parent() -> None:
         if parent := multiprocessing.parent_process():
@@ -97,4 +105,8 @@ def _cluster(address: str) -> Iterator[Workers]:
             # How a lost connection shows depends on what the client was doing just then.
             if isinstance(error, CancelledError | CommClosedError) or client.status != "running":
                 raise OSError(f"the Dask scheduler at {address} has gone") from None
+            if isinstance(error, ImportError) or isinstance(error.__cause__, ImportError):
+                raise OSError(
+                    f"the scheduler and every worker of {address} need this gr-ofdma installed"
+                ) from None
             raise
