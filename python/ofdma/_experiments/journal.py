@@ -2,13 +2,15 @@
 
 import fcntl
 import json
-from contextlib import suppress
+import os
 from pathlib import Path
 
 from .._toml import naming, require_format
 from .tally import Tallies, Tally
 
 FORMAT = 1
+
+Key = tuple[str, range]  # a job's digest, and the batch's frames
 
 
 class Journal:
@@ -17,7 +19,7 @@ class Journal:
     """
 
     def __init__(self, path: Path, fresh: bool = False) -> None:
-        self._batches: dict[tuple[str, range], Tallies] = {}
+        self._offsets: dict[Key, int] = {}  # the sums stay on disk, since a long run has many
         self._file = path.open("a+b")
         try:
             self._lock(path)
@@ -32,11 +34,20 @@ class Journal:
     def close(self) -> None:
         self._file.close()
 
+    def __contains__(self, key: Key) -> bool:
+        return key in self._offsets
+
     def find(self, digest: str, frames: range) -> Tallies | None:
-        return self._batches.get((digest, frames))
+        if (digest, frames) not in self:
+            return None
+        self._file.seek(self._offsets[digest, frames])
+        batch = _parse(self._file.readline())
+        if batch is None:
+            raise OSError(f"{self._file.name} was changed while the sweep ran")
+        return batch[1]
 
     def add(self, digest: str, frames: range, tallies: Tallies) -> None:
-        self._batches[digest, frames] = tallies
+        self._offsets[digest, frames] = self._file.seek(0, os.SEEK_END)
         line = {
             "format": FORMAT,
             "job": digest,
@@ -56,17 +67,21 @@ class Journal:
         self._file.seek(0)
         line = b"\n"
         for line in self._file:
-            self._read_line(line)
+            if batch := _parse(line):
+                self._offsets[batch[0]] = self._file.tell() - len(line)
         if not line.endswith(b"\n"):
             self._file.write(b"\n")
 
-    def _read_line(self, line: bytes) -> None:
-        """A line that a crash or a full disk cut short is skipped, and its batch runs again."""
-        try:
-            batch = dict(json.loads(line))
-        except (ValueError, TypeError):
-            return
-        require_format(batch, FORMAT)
-        with suppress(ValueError, TypeError, KeyError, AttributeError):
-            tallies = {name: Tally.from_json(sums) for name, sums in batch["metrics"].items()}
-            self._batches[batch["job"], range(*batch["frames"])] = tallies
+
+def _parse(line: bytes) -> tuple[Key, Tallies] | None:
+    """None for a line that a crash or a full disk cut short; its batch runs again."""
+    try:
+        batch = dict(json.loads(line))
+    except (ValueError, TypeError):
+        return None
+    require_format(batch, FORMAT)
+    try:
+        tallies = {name: Tally.from_json(sums) for name, sums in batch["metrics"].items()}
+        return (str(batch["job"]), range(*batch["frames"])), tallies
+    except (ValueError, TypeError, KeyError, AttributeError):
+        return None

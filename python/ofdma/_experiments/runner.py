@@ -50,7 +50,7 @@ class Point:
     def next_batch(self, journal: Journal) -> range:
         """The first that is neither done nor under way; empty if no more are needed."""
         batch = self._stop.batch(self.frames) if self.progress < 1 else range(0)
-        while batch and (batch in self.under_way or journal.find(self.digest, batch) is not None):
+        while batch and (batch in self.under_way or (self.digest, batch) in journal):
             batch = self._stop.batch(batch.stop)
         return batch
 
