@@ -63,7 +63,11 @@ class Result:
         )
 
 
-def through_decode(tracker: str, detector: str) -> Receive:
+def through_decode(_: Link, tracker: str, detector: str, **settings: Any) -> Receive:
+    flags = ["--tracker", tracker, "--detector", detector]
+    for stage in ("tracker", "detector"):
+        flags += [f"--set={stage}.{k}={v}" for k, v in settings[f"{stage}_settings"].items()]
+
     def receive(batch: Batch) -> Iterator[HeardFrame]:
         with tempfile.TemporaryDirectory() as folder:
             with SigmfWriter(Path(folder, "capture"), batch.link) as writer:
@@ -71,7 +75,7 @@ def through_decode(tracker: str, detector: str) -> Receive:
             command = ["decode", str(writer.meta_path), "--out", folder]
             said = io.StringIO()
             with contextlib.redirect_stdout(said), contextlib.redirect_stderr(said):
-                status = _cli.main([*command, "--tracker", tracker, "--detector", detector])
+                status = _cli.main(command + flags)
             if status != 0:
                 raise SystemExit(said.getvalue())
             lines = Path(folder, "frames.jsonl").read_text().splitlines()
@@ -90,12 +94,9 @@ def through_kernels(link: Link, tracker: str, detector: str, **settings: Any) ->
 
 def receivers(link: Link, options: argparse.Namespace) -> dict[str, Receive]:
     settings = {key: getattr(options, key) for key in ("tracker_settings", "detector_settings")}
-    return {
-        "+".join(pair): through_decode(*pair)
-        if options.decode
-        else through_kernels(link, *pair, **settings)
-        for pair in itertools.product(options.tracker, options.detector)
-    }
+    make = through_decode if options.decode else through_kernels
+    pairs = itertools.product(options.tracker, options.detector)
+    return {"+".join(pair): make(link, *pair, **settings) for pair in pairs}
 
 
 def measure(case: Scenario, frames: int, options: argparse.Namespace) -> dict[str, Result]:
@@ -174,8 +175,6 @@ def main() -> None:
     options = parser.parse_args()
     if options.frames < 1:
         parser.error("--frames must be at least 1")
-    if options.decode and (options.tracker_settings or options.detector_settings):
-        parser.error("--decode runs each method with its default settings")
     try:
         (print_impairments if options.impairments else print_scenarios)(options)
     except (ValueError, OSError) as error:

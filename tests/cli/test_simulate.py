@@ -85,3 +85,16 @@ def test_an_interruption_leaves_earlier_files_alone(tmp_path, monkeypatch):
     monkeypatch.setattr(recording, "_expected", interrupt)
     assert simulate(tmp_path, "--seed", 1) == 130
     assert contents(tmp_path) == before
+
+
+def test_decode_writes_what_was_expected(tmp_path):
+    assert simulate(tmp_path, "--presence", 0.7, "--format", "ci16_le") == 0
+    assert _cli.main(["decode", str(tmp_path / "capture.sigmf-meta"), "--out", str(tmp_path)]) == 0
+    found, expected = (
+        list(map(json.loads, (tmp_path / name).read_text().splitlines()))
+        for name in ("frames.jsonl", "expected.jsonl")
+    )
+    for line, wanted in zip(found, expected, strict=True):
+        assert line["sample"] == pytest.approx(wanted.pop("sample"), abs=16)
+        assert line["cfo"] == pytest.approx(wanted.pop("cfo"), abs=0.01)
+        assert line.items() >= wanted.items()

@@ -6,6 +6,7 @@ status or None. To refuse bad input, it raises ValueError or OSError.
 """
 
 COMMANDS: dict[str, str] = {
+    "demo": "send packets through a simulated uplink, and decode them",
     "decode": "decode a recording into every user's packets",
     "simulate": "write a simulated recording, with its truth",
     "sweep": "measure error rates over a swept parameter",
