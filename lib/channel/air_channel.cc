@@ -16,8 +16,8 @@ const air_spec& validated(const air_spec& air, const link_spec& link)
 
 air_channel::air_channel(const link_spec& link, const air_spec& air, std::uint64_t seed)
     : d_layout(link), d_air(validated(air, link)),
-      d_front_end(d_layout, d_air, splitmix(seed, 0).next()),
-      d_sum(d_layout.rx_antennas, front_end::block_len)
+      d_radios(d_layout, d_air, splitmix(seed, 0).next()),
+      d_sum(d_layout.rx_antennas, receive_radios::block_len)
 {
     for (int user = 0; user < d_layout.user_count; ++user) {
         d_users.emplace_back(d_layout, d_air, user, splitmix(seed, 1 + user).next());
@@ -59,12 +59,12 @@ void air_channel::refer_to_output(frame_truth& truth) const
     for (auto* values : { &truth.response, &truth.taps }) {
         const std::size_t row_len = values->size() / rows;
         for (int row = 0; row < rows; ++row) {
-            const float gain = d_front_end.gain(row % d_layout.rx_antennas);
+            const float gain = d_radios.gain(row % d_layout.rx_antennas);
             std::for_each_n(values->data() + row * row_len, row_len, [=](cfloat& x) { x *= gain; });
         }
     }
     for (int rx = 0; rx < d_layout.rx_antennas; ++rx) {
-        truth.noise_power[rx] = d_front_end.noise_power(rx);
+        truth.noise_power[rx] = d_radios.noise_power(rx);
     }
 }
 
@@ -74,12 +74,12 @@ void air_channel::process(const cfloat* const* in,
                           const frame_starts& starts)
 {
     for (int done = 0; done < count;) {
-        const int piece =
-            std::min<int>(count - done, front_end::block_len - d_time % front_end::block_len);
+        const int piece = std::min<int>(count - done, receive_radios::block_len -
+                                                          d_time % receive_radios::block_len);
         sum_users(in, done, piece, starts);
         for (int rx = 0; rx < d_layout.rx_antennas; ++rx) {
             const split_row row = d_sum[rx];
-            d_front_end.apply(rx, d_time, piece, row);
+            d_radios.apply(rx, d_time, piece, row);
             cfloat* to = out[rx] + done;
             for (int t = 0; t < piece; ++t) {
                 to[t] = value_at(row, t);
@@ -114,7 +114,7 @@ void air_channel::sum_users(const cfloat* const* in,
 void air_channel::set_esn0_db(double esn0_db)
 {
     validate_esn0_db(esn0_db);
-    d_front_end.set_esn0_db(esn0_db);
+    d_radios.set_esn0_db(esn0_db);
 }
 
 user_channel::changes& air_channel::pending(int user)

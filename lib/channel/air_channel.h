@@ -1,6 +1,6 @@
 #pragma once
 
-#include "channel/front_end.h"
+#include "channel/receive_radios.h"
 #include "channel/user_channel.h"
 
 #include <deque>
@@ -52,7 +52,7 @@ private:
 
     frame_layout d_layout;
     air_spec d_air;
-    front_end d_front_end;
+    receive_radios d_radios;
     std::deque<user_channel> d_users;
     split_rows d_sum; ///< [rx]
     std::uint64_t d_time = 0;

@@ -65,7 +65,7 @@ void validate_paths(const air_spec& air)
     }
 }
 
-void validate_front_end(const air_spec& air)
+void validate_radios(const air_spec& air)
 {
     require_all("rx_skew", air.rx_skew, 0, max_delay);
     require(!air.rx_gain_db.empty(), "rx_gain_db is empty");
@@ -141,7 +141,7 @@ void validate(const air_spec& air)
     require_all("clock_ppm", air.clock_ppm, -max_ppm, max_ppm);
     require_all("clock_spread_ppm", air.clock_spread_ppm, 0, max_ppm);
     validate_paths(air);
-    validate_front_end(air);
+    validate_radios(air);
 }
 
 void validate(const air_spec& air, const link_spec& link)

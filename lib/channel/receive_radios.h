@@ -9,13 +9,13 @@ namespace gr::ofdma {
 
 /// The base station's radios: noise and a tone, then IQ imbalance, gain, DC, clipping and rounding.
 /// All of it is a function of the sample's number, so the noise can be drawn again on its own.
-class front_end
+class receive_radios
 {
 public:
     /// No call of apply() may cross a multiple of this many samples.
     static constexpr int block_len = 1024;
 
-    front_end(const frame_layout& layout, const air_spec& air, std::uint64_t seed);
+    receive_radios(const frame_layout& layout, const air_spec& air, std::uint64_t seed);
 
     void set_esn0_db(double esn0_db);
 

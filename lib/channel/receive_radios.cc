@@ -1,4 +1,4 @@
-#include "channel/front_end.h"
+#include "channel/receive_radios.h"
 
 #include "channel/air_values.h"
 #include "math/splitmix.h"
@@ -26,7 +26,7 @@ cdouble mirror_of(const air_spec& air)
 
 } // namespace
 
-front_end::front_end(const frame_layout& layout, const air_spec& air, std::uint64_t seed)
+receive_radios::receive_radios(const frame_layout& layout, const air_spec& air, std::uint64_t seed)
     : d_seed(seed), d_tone_over_noise(amplitude_of(air.tone_db))
 {
     for (int rx = 0; rx < layout.rx_antennas; ++rx) {
@@ -46,13 +46,13 @@ front_end::front_end(const frame_layout& layout, const air_spec& air, std::uint6
     }
 }
 
-void front_end::set_esn0_db(double esn0_db)
+void receive_radios::set_esn0_db(double esn0_db)
 {
     d_noise_rms = amplitude_of(-esn0_db);
     d_converter.tone = d_noise_rms * d_tone_over_noise;
 }
 
-void front_end::apply(int rx, std::uint64_t first_sample, int count, split_row samples) const
+void receive_radios::apply(int rx, std::uint64_t first_sample, int count, split_row samples) const
 {
     if (d_noise_rms > 0) {
         const auto key = splitmix(d_seed + rx, first_sample / block_len).next();
