@@ -1,6 +1,6 @@
 """Loss against the genie, in dB, with sync and noise estimation included.
 
-    ./run python benchmarks/accuracy.py paper-2x2 radio --tracker sekf skapf --frames 400
+    ./run python benchmarks/accuracy.py paper-2x2 radio --tracker sekf --frames 400
     ./run python benchmarks/accuracy.py --impairments
 
 All receivers get the same draws. The interval is a 95% bootstrap over frames. `missed` and
