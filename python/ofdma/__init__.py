@@ -1,5 +1,6 @@
 """A real-time receiver for the multi-user MIMO-OFDMA uplink."""
 
+from . import kernels
 from ._air.air import Air
 from ._capture import capture_sink, capture_source
 from ._link import Link
@@ -25,6 +26,7 @@ __all__ = [
     "cp_removal_fft",
     "decoder",
     "frame_sync",
+    "kernels",
     "overflow_counter",
     "packet_sink",
     "packet_source",
