@@ -39,6 +39,9 @@ public:
                     compare({ tag.offset, time_of(tag.value) });
                 } else if (tag.key == d_rate_tag) {
                     d_sample_rate = pmt::to_double(tag.value);
+                    if (!d_last && tag.offset > 0) {
+                        count_overflow();
+                    }
                 }
             }
             d_samples += count;
@@ -63,12 +66,17 @@ private:
         const auto lost = std::llround(seconds * d_sample_rate - (now.offset - before->offset));
         if (lost > 0) {
             d_lost += lost;
-            if (d_overflows++ == 0) {
-                d_logger->warn("the radio lost {} samples. If that goes on, this machine cannot "
-                               "hold {:g} MS/s: lower the sample rate, use more threads or a "
-                               "cheaper tracker, or record now and decode later",
-                               lost, d_sample_rate / 1e6);
-            }
+            count_overflow();
+        }
+    }
+
+    void count_overflow()
+    {
+        if (d_overflows++ == 0) {
+            d_logger->warn("the radio overflowed. If that goes on, this machine cannot hold {:g} "
+                           "MS/s: lower the sample rate, use more threads or a cheaper tracker, "
+                           "or record now and decode later",
+                           d_sample_rate / 1e6);
         }
     }
 

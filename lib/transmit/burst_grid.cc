@@ -32,26 +32,22 @@ void burst_grid::set_advance(double samples)
 void burst_grid::observe_pulse(double seconds)
 {
     require_range("pps_time", seconds, 0, 1e10);
-    if (seconds == d_pulse) {
-        return;
-    }
-    const double elapsed = seconds - d_pulse.value_or(seconds);
+    const double elapsed = seconds - d_last_reading.value_or(seconds);
     const double whole = std::round(elapsed);
-    // No oscillator is further off: anything else is a first pulse, or a clock that was set.
+    d_last_reading = seconds;
+    // No oscillator is further off. Anything else is a repeat, a glitch, or from before the clock
+    // was set, and counts only once the next pulse confirms it.
     constexpr double largest_drift = 200e-6;
     if (std::abs(elapsed - whole) < largest_drift * whole) {
         d_drift = (elapsed - whole) / whole;
-        d_pulse_second += whole;
-    } else {
-        d_pulse_second = std::round(seconds);
+        d_pulse_second += std::round(seconds - d_pulse);
+        d_pulse = seconds;
     }
-    d_pulse = seconds;
 }
 
 double burst_grid::wanted_lead(double grid_time) const
 {
-    const double gained =
-        d_pulse.value_or(0) - d_pulse_second + d_drift * (grid_time - d_pulse_second);
+    const double gained = d_pulse - d_pulse_second + d_drift * (grid_time - d_pulse_second);
     return d_advance - gained * d_sample_rate;
 }
 

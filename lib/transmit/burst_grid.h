@@ -28,7 +28,7 @@ public:
     void set_advance(double samples);
 
     /// The radio's time at the latest PPS. Two of these give the drift of a free-running clock.
-    /// With none, pulses are taken to come at the radio's whole seconds.
+    /// Until then, pulses are taken to come at the radio's whole seconds.
     void observe_pulse(double seconds);
 
     /// (whole seconds, fraction)
@@ -45,10 +45,11 @@ private:
     std::optional<double> d_start = 0;
     std::int64_t d_slot = 0; ///< counted from time zero
     double d_advance = 0;
-    std::optional<double> d_pulse; ///< the radio's time at the latest pulse
-    double d_pulse_second = 0;     ///< the grid's time then: a whole number
-    double d_drift = 0;            ///< what the radio's clock gains in a second
-    double d_lead = 0;             ///< samples by which the last burst's time led the grid's
+    std::optional<double> d_last_reading;
+    double d_pulse = 0;        ///< the radio's time at the latest confirmed pulse
+    double d_pulse_second = 0; ///< the grid's time then: a whole number
+    double d_drift = 0;        ///< what the radio's clock gains in a second
+    double d_lead = 0;         ///< samples by which the last burst's time led the grid's
 };
 
 } // namespace gr::ofdma

@@ -200,7 +200,8 @@ def test_a_changing_advance_never_overlaps_bursts():
 @pytest.mark.parametrize("drift", [-150e-6, 40e-6])
 def test_pulse_times_keep_a_drifting_clock_on_the_grid(drift):
     bench = Bench(gap=176, start_time=6, samples=20 * FRAME)
-    for pulse in [7.7, *(0.25 + second * (1 + drift) for second in (2, 2, 3, 5, 5))]:
+    # With a stale reading, repeats, a missed pulse and a glitch.
+    for pulse in [7.7, *(0.25 + second * (1 + drift) for second in (2, 2, 3, 5, 5)), 5.6]:
         bench.transmitter.set_pps_time(pulse)
     bench.run()
     true_times = (bench.burst_times() - 0.25 * 20_000) / (1 + drift)

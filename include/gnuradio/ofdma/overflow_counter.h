@@ -8,7 +8,8 @@ namespace gr::ofdma {
 ///
 /// Input: complex samples from one of the source's channels. USRP and Soapy sources tag `rx_time`
 /// at the start, after each overflow and after tuning; a tag that is later than the count of
-/// samples predicts is an overflow. A radio that has no clock tags no time, and shows none.
+/// samples predicts is an overflow. A Soapy radio without a clock tags only `rx_rate`: then each
+/// of those after the start counts, and the samples lost are unknown.
 class overflow_counter : virtual public gr::sync_block
 {
 public:

@@ -1,0 +1,1 @@
+"""Base station and users on UHD or SoapySDR radios. None of this has met hardware."""
