@@ -3,6 +3,7 @@ from functools import partial
 import pytest
 from gnuradio import soapy, uhd
 from gnuradio.ofdma._cli import main
+from gnuradio.ofdma._radio import pulses
 from radio import stand_ins
 
 
@@ -14,6 +15,7 @@ def world(monkeypatch):
     monkeypatch.setattr(uhd, "usrp_sink", partial(stand_ins.UsrpSink, world))
     monkeypatch.setattr(soapy, "source", partial(stand_ins.SoapySource, world))
     monkeypatch.setattr(soapy, "sink", partial(stand_ins.SoapySink, world))
+    monkeypatch.setattr(pulses, "_POLL", 0.001)
     yield world
     assert not world.broken_rules
 

@@ -171,8 +171,8 @@ class Soapy(Device):
     def has_gain_mode(self, channel):
         return True
 
-    def set_gain_mode(self, channel, enable):
-        self.automatic_gain[channel] = enable
+    def set_gain_mode(self, channel, automatic):
+        self.automatic_gain[channel] = automatic
 
     def set_gain(self, channel, gain):
         self.rule(not self.automatic_gain[channel], "automatic gain overrides a set gain")
@@ -257,7 +257,9 @@ class UsrpSource(Usrp, Source):
 
 
 class SoapySource(Soapy, Source):
-    def __init__(self, world, device, type, nchan, dev_args, stream_args, tune_args, other_settings):
+    def __init__(
+        self, world, device, type, nchan, dev_args, stream_args, tune_args, other_settings
+    ):
         Soapy.__init__(self, world, type, nchan, tune_args, other_settings)
         self.tags_time = world.has_clock
         self.open_ports()
@@ -273,7 +275,7 @@ class Sink(gr.sync_block):
         return True
 
     def work(self, inputs, _):
-        time.sleep(0.001)
+        time.sleep(0.001 if self.nitems_read(0) else 0.05)  # first, let the packets queue up
         if self.world.stalled:
             return 0
         samples = np.array(inputs)
@@ -335,14 +337,18 @@ class UsrpSink(Usrp, Sink):
         self.message_port_pub(pmt.intern("async_msgs"), message)
 
     def stop(self):
-        self.rule(self.true_time > self.last_packet_end, "the radio's buffer empties before it closes")
+        self.rule(
+            self.true_time > self.last_packet_end, "the radio's buffer empties before it closes"
+        )
         return True
 
 
 class SoapySink(Soapy, Sink):
     """With no length tag set, it sends one unbroken stream and ignores every tag."""
 
-    def __init__(self, world, device, type, nchan, dev_args, stream_args, tune_args, other_settings):
+    def __init__(
+        self, world, device, type, nchan, dev_args, stream_args, tune_args, other_settings
+    ):
         Soapy.__init__(self, world, type, nchan, tune_args, other_settings)
         self.open_ports()
 

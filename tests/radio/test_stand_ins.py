@@ -4,6 +4,7 @@ import inspect
 import re
 
 import pytest
+from gnuradio import gr
 from gnuradio.soapy import soapy_python
 from gnuradio.uhd import uhd_python
 from radio import stand_ins
@@ -31,6 +32,7 @@ def test_every_call_has_the_real_blocks_arguments(stand_in, real):
         if method.__module__ == stand_ins.__name__ and re.match("set_|get_|has_|__init__", name)
     ]
     assert len(calls) > 10
+    assert issubclass(real, gr.block)
     for name, method in calls:
         ours = [key for key in inspect.signature(method).parameters if key not in ("self", "world")]
         assert ours in [names[: len(ours)] for names in overloads(getattr(real, name))], name

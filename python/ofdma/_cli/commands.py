@@ -8,6 +8,8 @@ status or None. To refuse bad input, it raises ValueError or OSError.
 COMMANDS: dict[str, str] = {
     "demo": "send packets through a simulated uplink, and decode them",
     "decode": "decode a recording into every user's packets",
+    "rx": "run a base station on a radio",
+    "tx": "transmit from a radio as one or more users",
     "simulate": "write a simulated recording, with its truth",
     "sweep": "measure error rates over a swept parameter",
     "reproduce": "run the experiments of the papers",

@@ -66,7 +66,7 @@ class Reception:
                 flowgraph.stop()
                 flowgraph.wait()
         self._hand_on(self._sink.take())
-        _raise_fault()
+        raise_fault()
         for output in self.outputs:
             output.finish(samples_seen())
         return self.summary
@@ -75,7 +75,7 @@ class Reception:
         while not self._sink.drained():
             packets = self._sink.take(_POLL)
             self._hand_on(packets)
-            _raise_fault()
+            raise_fault()
             if not live and 0 < len(packets) < self._capacity // 2:
                 time.sleep(_POLL)
 
@@ -87,6 +87,6 @@ class Reception:
             output.add(packets)
 
 
-def _raise_fault() -> None:
+def raise_fault() -> None:
     if fault := _native.take_fault():
         raise BlockError(fault)

@@ -4,7 +4,7 @@ import time
 import warnings
 from collections.abc import Callable
 
-_POLL = 0.02  # seconds
+_POLL = 0.1  # seconds; each reading is a round trip to the radio
 _OVERDUE = 2.5
 
 
@@ -12,10 +12,11 @@ class Pulses:
     """A free-running clock drifts against the pulses, by a whole prefix within seconds."""
 
     def __init__(self, latest: Callable[[], float], now: Callable[[], float]) -> None:
-        """Waits for two fresh pulses: the radio may still hold one from before its clock was set."""
+        """Waits for two fresh pulses, as the radio may hold one from before its clock was set."""
         self._read = latest
         self._now = now
         self._warned = False
+        self._due = 0.0
         self.latest = latest()
         self.previous = self.latest
         for _ in range(2):
@@ -26,7 +27,10 @@ class Pulses:
                 time.sleep(_POLL)
 
     def poll(self) -> None:
-        """Call several times a second."""
+        """Call at least a few times a second."""
+        if time.monotonic() < self._due:
+            return
+        self._due = time.monotonic() + _POLL
         if not self._advance() and self._now() > self.latest + _OVERDUE and not self._warned:
             self._warned = True
             warnings.warn("the PPS is lost, so timing will drift: check its cable", stacklevel=2)

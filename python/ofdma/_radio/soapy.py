@@ -6,7 +6,9 @@ from .radio import Radio, Settings
 class Soapy(Radio):
     find_command = "SoapySDRUtil --find"
 
-    def __init__(self, settings: Settings, sample_rate: float, antennas: int, transmit: bool) -> None:
+    def __init__(
+        self, settings: Settings, sample_rate: float, antennas: int, transmit: bool
+    ) -> None:
         super().__init__(settings, sample_rate)
         if settings.pps:
             raise ValueError(

@@ -15,7 +15,9 @@ class Usrp(Radio):
     find_command = "uhd_find_devices"
     burst_len_tag = "burst_len"
 
-    def __init__(self, settings: Settings, sample_rate: float, antennas: int, transmit: bool) -> None:
+    def __init__(
+        self, settings: Settings, sample_rate: float, antennas: int, transmit: bool
+    ) -> None:
         super().__init__(settings, sample_rate)
         channels = settings.channels_for(antennas)
         self._transmit = transmit
