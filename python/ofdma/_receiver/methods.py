@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from .. import _native
@@ -53,6 +54,16 @@ _TRACKING = ("semi_blind", "smooth", *_SEARCH)
 
 TRACKERS = _by_name(
     Method("sekf", _native.parallel_sekf, _native.ParallelSekf, ("coupling", *_TRACKING)),
+    *(
+        Method(
+            name,
+            partial(_native.sigma_point_tracker, filter=name),
+            partial(_native.SigmaPointTracker, filter=name),
+            _SEARCH,
+        )
+        for name in ("ekf", "ukf", "cdkf")
+    ),
+    Method("ml", _native.ml_tracker, _native.MlTracker, ("iterations", "grid_step", *_SEARCH)),
 )
 
 DETECTORS = _by_name(

@@ -1,0 +1,151 @@
+#include "track/ml/em_search.h"
+
+#include "link/require.h"
+
+namespace gr::ofdma {
+
+em_search::em_search(model_ptr model, ml_settings settings)
+    : d_model(std::move(model)), d_layout(*d_model->layout), d_map(d_model->map),
+      d_iterations(settings.iterations), d_grid(d_layout, settings.grid_step),
+      d_transform(d_layout), d_residual(d_layout, d_layout.training_symbols),
+      d_complete(d_residual), d_offsets(d_map.oscillators.size()),
+      d_likelihoods(d_grid.nodes().size()),
+      d_scratch(1, d_layout.training_symbols * d_layout.fft_len)
+{
+    require_range("iterations", d_iterations, 1, 1000);
+    const training_ramps blank(d_layout.training_symbols, cfo_ramp(d_layout.fft_len));
+    for (double node : d_grid.nodes()) {
+        tune(d_node_ramps.emplace_back(blank), node);
+    }
+    d_ramps.assign(d_offsets.size(), blank);
+    d_present.reserve(d_offsets.size());
+    for (int branch = 0; branch < static_cast<int>(d_map.branches.size()); ++branch) {
+        const auto& modes = d_model->modes(branch);
+        d_branches.push_back({ row_buffer(1, modes.count), row_buffer(1, modes.observations) });
+    }
+}
+
+void em_search::fit(const sample_windows& samples,
+                    const channel_state& state,
+                    const acquisition* acquired)
+{
+    d_present.clear();
+    int branches = 0;
+    for (int index = 0; index < static_cast<int>(d_offsets.size()); ++index) {
+        const auto& each = d_map.oscillators[index];
+        if (!state.status(each.user).present) {
+            continue;
+        }
+        d_present.push_back(index);
+        branches += each.branches.count;
+        tune(d_ramps[index], d_offsets[index] = acquired ? acquired->cfo(index) : 0);
+        if (!acquired) {
+            refit(index, samples);
+            continue;
+        }
+        for (int branch : each.branches) {
+            auto& fitted = d_branches[branch].fitted;
+            std::copy_n(acquired->channel(branch).fitted(), 2 * fitted.stride(), fitted[0]);
+        }
+    }
+    for (int iteration = 0; iteration < d_iterations; ++iteration) {
+        d_residual.copy_from(samples, 0);
+        for (int index : d_present) {
+            subtract(index, d_residual, 1);
+        }
+        for (int index : d_present) {
+            expect(index, static_cast<float>(d_layout.rx_antennas) / branches);
+            maximise(index);
+        }
+    }
+}
+
+void em_search::tune(training_ramps& ramps, double cfo) const
+{
+    double symbols = -reference_symbol();
+    for (auto& ramp : ramps) {
+        ramp.tune(cfo, cfo * d_layout.turns_per_symbol() * symbols++);
+    }
+}
+
+void em_search::subtract(int oscillator, sample_windows& from, float gain)
+{
+    const auto& user = d_layout.users[d_map.oscillators[oscillator].user];
+    for (int branch : d_map.oscillators[oscillator].branches) {
+        const auto& fitted = d_branches[branch].fitted;
+        for (int symbol = 0; symbol < d_layout.training_symbols; ++symbol) {
+            d_transform.subtract(fitted[0] + symbol * user.carrier_count, fitted.stride(), user,
+                                 d_ramps[oscillator][symbol],
+                                 from.at(symbol, d_map.branches[branch].rx), gain);
+        }
+    }
+}
+
+/// Returns the energy that the branch's training can explain under the ramps' offset.
+float em_search::project(int branch, const sample_windows& signal, const training_ramps& ramps)
+{
+    const auto& each = d_map.branches[branch];
+    const auto& user = d_layout.users[each.user];
+    const auto& modes = d_model->modes(branch);
+    for (int symbol = 0; symbol < d_layout.training_symbols; ++symbol) {
+        d_transform.observe(signal.at(symbol, each.rx), ramps[symbol], user,
+                            d_scratch[0] + symbol * user.carrier_count,
+                            simd::padded(modes.observations));
+    }
+    auto& amplitudes = d_branches[branch].amplitudes;
+    modes.to_modes.apply(d_scratch[0], amplitudes[0]);
+    return OFDMA_SIMD(row_energy)(amplitudes[0], modes.count, amplitudes.stride());
+}
+
+void em_search::refit(int oscillator, const sample_windows& signal)
+{
+    for (int branch : d_map.oscillators[oscillator].branches) {
+        project(branch, signal, d_ramps[oscillator]);
+        auto& rows = d_branches[branch];
+        d_model->modes(branch).to_observed.apply(rows.amplitudes[0], rows.fitted[0]);
+    }
+}
+
+void em_search::expect(int oscillator, float share)
+{
+    for (int branch : d_map.oscillators[oscillator].branches) {
+        const int rx = d_map.branches[branch].rx;
+        for (int symbol = 0; symbol < d_layout.training_symbols; ++symbol) {
+            const cfloat* left = d_residual.at(symbol, rx);
+            std::transform(left, left + d_layout.fft_len, d_complete.at(symbol, rx),
+                           [share](cfloat value) { return share * value; });
+        }
+    }
+    subtract(oscillator, d_complete, -1);
+}
+
+void em_search::maximise(int oscillator)
+{
+    for (std::size_t node = 0; node < d_likelihoods.size(); ++node) {
+        d_likelihoods[node] = 0;
+        for (int branch : d_map.oscillators[oscillator].branches) {
+            d_likelihoods[node] += project(branch, d_complete, d_node_ramps[node]);
+        }
+    }
+    // Near its peak the likelihood is flat, and float resolves it best about zero.
+    const float highest = *std::max_element(d_likelihoods.begin(), d_likelihoods.end());
+    for (float& likelihood : d_likelihoods) {
+        likelihood -= highest;
+    }
+    d_offsets[oscillator] = d_grid.cfo(d_grid.peak(d_likelihoods.data()));
+    tune(d_ramps[oscillator], d_offsets[oscillator]);
+    refit(oscillator, d_complete);
+}
+
+void em_search::weights(int branch, carrier_rows rows)
+{
+    const auto& modes = d_model->modes(branch);
+    const int rank = d_model->bases[d_map.branches[branch].user].rank();
+    const carrier_rows all{ d_scratch[0], simd::padded(modes.count) };
+    modes.to_weights.apply(d_branches[branch].amplitudes[0], all.data);
+    for (int weight = 0; weight < modes.count; ++weight) {
+        rows.set(weight / rank, weight % rank, all.get(0, weight));
+    }
+}
+
+} // namespace gr::ofdma

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <gnuradio/ofdma/sigma_point_settings.h>
+
+#include "acquire/acquisition.h"
+#include "link/channel_state.h"
+#include "track/ml/offset_grid.h"
+
+namespace gr::ofdma {
+
+/// Pun's EM search for the maximum-likelihood offsets and channels in the training.
+///
+/// The E-step gives each user its fitted signal plus an equal share of what all fits leave. The
+/// M-step fits each user to that alone: the offset on a grid, and the weights by least squares.
+class em_search
+{
+public:
+    /// Throws std::invalid_argument for settings out of range.
+    em_search(model_ptr model, ml_settings settings);
+
+    /// Estimates the users that `state` has as present. It starts from the fits in `acquired` or,
+    /// with none, as published: from offsets of zero, and least squares under them.
+    void
+    fit(const sample_windows& samples, const channel_state& state, const acquisition* acquired);
+
+    const offset_grid& grid() const { return d_grid; }
+    double cfo(int oscillator) const { return d_offsets[oscillator]; }
+
+    /// The symbol, perhaps a half, to whose centre the weights' phase refers.
+    double reference_symbol() const { return (d_layout.training_symbols - 1) / 2.0; }
+
+    /// Writes a carrier row of weights for each of the branch's transmit antennas.
+    void weights(int branch, carrier_rows rows);
+
+private:
+    /// One ramp for each training symbol.
+    using training_ramps = std::vector<cfo_ramp>;
+
+    struct branch_rows {
+        row_buffer amplitudes; ///< of the training's modes
+        row_buffer fitted;     ///< [symbol × carriers + slot]
+    };
+
+    void tune(training_ramps& ramps, double cfo) const;
+    void subtract(int oscillator, sample_windows& from, float gain);
+    float project(int branch, const sample_windows& signal, const training_ramps& ramps);
+    void refit(int oscillator, const sample_windows& signal);
+    void expect(int oscillator, float share);
+    void maximise(int oscillator);
+
+    model_ptr d_model;
+    const frame_layout& d_layout;
+    const branch_map& d_map;
+    int d_iterations;
+    offset_grid d_grid;
+    carrier_transform d_transform;
+    sample_windows d_residual;
+    sample_windows d_complete; ///< one oscillator's complete data
+    std::vector<training_ramps> d_node_ramps;
+    std::vector<training_ramps> d_ramps; ///< [oscillator], at its offset
+    std::vector<double> d_offsets;
+    std::vector<branch_rows> d_branches;
+    std::vector<int> d_present; ///< oscillators
+    std::vector<float> d_likelihoods;
+    row_buffer d_scratch;
+};
+
+} // namespace gr::ofdma
