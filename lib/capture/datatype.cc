@@ -11,7 +11,11 @@
 namespace gr::ofdma {
 namespace {
 
-enum class order { little = __ORDER_LITTLE_ENDIAN__, big = __ORDER_BIG_ENDIAN__ };
+enum class order {
+    little = __ORDER_LITTLE_ENDIAN__,
+    big = __ORDER_BIG_ENDIAN__,
+    native = __BYTE_ORDER__
+};
 
 template <class Part>
 float scaled(Part value)
@@ -31,7 +35,7 @@ void convert(const std::byte* __restrict stored, int count, float* __restrict pa
     for (int i = 0; i < count; ++i) {
         Part value;
         std::memcpy(&value, stored + i * sizeof value, sizeof value);
-        if constexpr (static_cast<int>(Order) != __BYTE_ORDER__) {
+        if constexpr (Order != order::native) {
             auto* bytes = reinterpret_cast<std::byte*>(&value);
             std::reverse(bytes, bytes + sizeof value);
         }
@@ -48,7 +52,8 @@ void convert_24_bits(const std::byte* stored, int count, float* parts)
 }
 
 template <class Part, order Order = order::little>
-constexpr datatype stored_as{ sizeof(Part), convert<Part, Order> };
+constexpr datatype stored_as{ sizeof(Part), std::is_same_v<Part, float>&& Order == order::native,
+                              convert<Part, Order> };
 
 } // namespace
 
@@ -69,7 +74,7 @@ datatype datatype::named(const std::string& name)
         { "cu16_be", stored_as<std::uint16_t, order::big> },
         { "ci8", stored_as<std::int8_t> },
         { "cu8", stored_as<std::uint8_t> },
-        { "ci24_le", { 3, convert_24_bits } },
+        { "ci24_le", { 3, false, convert_24_bits } },
     };
     const auto found = all.find(name);
     if (found == all.end()) {

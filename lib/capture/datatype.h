@@ -11,6 +11,7 @@ struct datatype {
     static datatype named(const std::string& name);
 
     int part_bytes;
+    bool is_float; ///< as this machine holds one
 
     /// Integers are scaled so that their range is −1 to 1.
     void (*to_floats)(const std::byte* stored, int count, float* parts);

@@ -19,16 +19,16 @@ constexpr std::size_t head_bytes = 1 << 22;
 constexpr int converted_at_once = 2048; // antenna-samples; they stay in the first-level cache
 constexpr int pipe_wait_ms = 50;
 
-void split(const cfloat* interleaved, int count, int channels, cfloat* __restrict antenna)
+void split(const std::byte* interleaved, int count, int channels, cfloat* __restrict antenna)
 {
     // The compiler vectorises a stride only if it is a constant.
     const auto gather = [&](auto stride) {
         for (int i = 0; i < count; ++i) {
-            std::memcpy(antenna + i, interleaved + i * stride, sizeof(cfloat));
+            std::memcpy(antenna + i, interleaved + i * sizeof(cfloat) * stride, sizeof(cfloat));
         }
     };
     if (channels == 1) {
-        std::copy_n(interleaved, count, antenna);
+        gather(std::integral_constant<int, 1>());
     } else if (channels == 2) {
         gather(std::integral_constant<int, 2>());
     } else {
@@ -43,7 +43,7 @@ file_reader::file_reader(const sample_file& file, bool swap_iq)
     : d_file(file.path, O_RDONLY | O_NONBLOCK), d_datatype(datatype::named(file.datatype)),
       d_channels(file.channels), d_swap_iq(swap_iq),
       d_sample_bytes(std::size_t{ 2 } * d_datatype.part_bytes * d_channels), d_ranges(file.ranges),
-      d_stored(buffer_bytes), d_interleaved(converted_at_once)
+      d_stored(buffer_bytes), d_parts(2 * converted_at_once)
 {
     require_range(file.path + ": the number of channels", d_channels, 1, limits::rx_antennas);
 }
@@ -100,18 +100,26 @@ void file_reader::read_pipe(std::size_t goal)
     d_ended = got == 0;
 }
 
+const std::byte* file_reader::as_floats(const std::byte* stored, int count)
+{
+    if (d_datatype.is_float && !d_swap_iq) {
+        return stored;
+    }
+    d_datatype.to_floats(stored, 2 * count, d_parts.data());
+    for (int i = 0; d_swap_iq && i < count; ++i) {
+        std::swap(d_parts[2 * i], d_parts[2 * i + 1]);
+    }
+    return reinterpret_cast<const std::byte*>(d_parts.data());
+}
+
 void file_reader::take(int count, cfloat* const* antennas)
 {
     const int step = converted_at_once / d_channels;
     for (int done = 0; done < count; done += step) {
         const int now = std::min(step, count - done);
-        auto* parts = reinterpret_cast<float*>(d_interleaved.data());
-        d_datatype.to_floats(&d_stored[done * d_sample_bytes], 2 * now * d_channels, parts);
-        for (int i = 0; d_swap_iq && i < now * d_channels; ++i) {
-            std::swap(parts[2 * i], parts[2 * i + 1]);
-        }
+        const std::byte* floats = as_floats(&d_stored[done * d_sample_bytes], now * d_channels);
         for (int channel = 0; channel < d_channels; ++channel) {
-            split(&d_interleaved[channel], now, d_channels, antennas[channel] + done);
+            split(floats + channel * sizeof(cfloat), now, d_channels, antennas[channel] + done);
         }
     }
     d_filled -= count * d_sample_bytes;

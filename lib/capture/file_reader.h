@@ -38,6 +38,7 @@ public:
 private:
     void read_ranges(std::size_t goal);
     void read_pipe(std::size_t goal);
+    const std::byte* as_floats(const std::byte* stored, int count);
 
     descriptor d_file;
     datatype d_datatype;
@@ -50,7 +51,7 @@ private:
     bool d_ended = false;
     std::vector<std::byte> d_stored;
     std::size_t d_filled = 0;
-    std::vector<cfloat> d_interleaved;
+    std::vector<float> d_parts;
     std::string d_head;
 };
 

@@ -54,8 +54,7 @@ def track(series: Series, name: str, unit: str, rate: float | None, least_span: 
         zip(series.mean("sample"), series.mean(name), strict=True)
     ):
         heard = np.isfinite(when)
-        marker = "o" if heard.sum() <= 64 and len(series.sums["frames"]) <= 4 else ""
-        marker = "o" if heard.sum() == 1 else marker
+        marker = "o" if heard.sum() <= 32 else ""
         axes.plot(when[heard] / (rate or 1), values[heard], marker=marker, color=colour(user))
     _widen(axes, least_span)
     return _image(axes.figure)
@@ -114,7 +113,7 @@ def spectrum(decibels: NDArray[np.float64], rate: float | None) -> str:
 def _axes(x_label: str, y_label: str) -> Any:
     axes = Figure((5.6, 2.6)).add_axes((0.125, 0.18, 0.84, 0.78))
     axes.set(xlabel=x_label, ylabel=y_label)
-    axes.locator_params(nbins=6)
+    axes.locator_params(nbins=7, steps=[1, 2, 5, 10])
     return axes
 
 
@@ -128,7 +127,7 @@ def _time_axes(series: Series, y_label: str, rate: float | None) -> Any:
 def _steps(axes: Any, series: Series, by_user: dict[int, Any], rate: float | None) -> None:
     """Users often have equal values, so the earlier ones are drawn wider, to show beneath."""
     for place, (user, values) in enumerate(by_user.items()):
-        width = 1.2 + 2 * (1 - (place + 1) / len(by_user)) * 2
+        width = 1.2 + 3 * (1 - (place + 1) / len(by_user))
         edges = series.edges / (rate or 1)
         axes.stairs(values, edges, baseline=None, color=colour(user), linewidth=width)
 

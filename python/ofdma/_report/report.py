@@ -20,7 +20,7 @@ from .spectrum import spectrum_db
 _FIRST_FRAMES = 64
 _THEN_EVERY = 31
 _FRAMES_IN_A_CONSTELLATION = 8
-_FRAMES_IN_A_RATE = 8
+_FRAMES_IN_A_RATE = 16
 _LONGEST_TEXT = 300
 
 
