@@ -117,8 +117,9 @@ void sigmf_writer::write_as(int count, const cfloat* const* antennas)
 
 void sigmf_writer::mark_time(std::uint64_t seconds, double fraction)
 {
-    if (seconds >= year_10000 || !(fraction >= 0 && fraction <= 1)) {
-        return; // SigMF cannot state such a time, and it is no reason to stop recording
+    const bool can_be_stated = seconds < year_10000 && fraction >= 0 && fraction <= 1;
+    if (!can_be_stated || d_times.size() + 1 >= max_capture_segments) {
+        return; // neither is a reason to stop recording
     }
     if (!d_times.empty() && d_times.back().sample == d_samples) {
         d_times.pop_back();

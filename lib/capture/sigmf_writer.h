@@ -7,6 +7,9 @@
 
 namespace gr::ofdma {
 
+/// Readers refuse a recording with more.
+constexpr std::size_t max_capture_segments = 100'000;
+
 /// Writes a SigMF recording of interleaved antennas.
 ///
 /// Until commit(), it is the recording STEM.partial, which is valid at every moment. So a crash or

@@ -165,3 +165,12 @@ def test_the_writer_clips_and_replaces_only_on_success(link, tmp_path):
 def test_a_missing_folder_is_named(link, tmp_path):
     with pytest.raises(FileNotFoundError, match="nowhere"):
         ofdma.capture_sink(link, tmp_path / "nowhere" / "a")
+
+
+def test_endless_overflows_stay_within_the_readers_limit(link, tmp_path):
+    sample = np.zeros((2, 1), np.complex64)
+    with SigmfWriter(tmp_path / "a", link) as writer:
+        for second in range(_native.MAX_CAPTURE_SEGMENTS + 1):
+            writer.write(sample)
+            writer.mark_time(second, 0.0)
+    assert writer.meta_path.read_text().count("sample_start") == _native.MAX_CAPTURE_SEGMENTS

@@ -77,3 +77,10 @@ def test_a_closed_pipe_ends_quietly():
     os.close(writer)
     assert done.stderr == b""
     assert done.returncode in (0, 141)  # argparse ignores the failure where stdout is unbuffered
+
+
+def test_closed_standard_streams(command, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", None)
+    monkeypatch.setattr(sys, "stderr", None)
+    assert command(lambda _: print("a table")) == 0
+    assert command(raising(ValueError("bad"))) == 2

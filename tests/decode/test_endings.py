@@ -13,9 +13,11 @@ import time
 
 import numpy as np
 import pytest
+from gnuradio import ofdma
 from gnuradio.ofdma._capture import open_recording
-from gnuradio.ofdma._decode import ResultFolder
+from gnuradio.ofdma._decode import Reception, ResultFolder
 from gnuradio.ofdma._decode import decode as decode_recording
+from gnuradio.ofdma._decode.output import Output
 from gnuradio.ofdma._decode.reception import BlockError
 from recordings import LINK, decode, lines_in, payloads_in, traffic
 
@@ -61,17 +63,33 @@ def test_ctrl_c_while_a_pipe_is_idle(recording, out, link_file):
     with started("-", "--link", link_file, "--out", out) as process:
         process.stdin.write(traffic().samples.T.tobytes())
         process.stdin.flush()
-        wait_for_lines(out / "frames.partial.jsonl", 6)
+        wait_for_lines(out / "frames.partial.jsonl", 8)
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 130
         (message,) = process.stderr.read().decode().splitlines()
     assert "interrupted" in message and "frames.partial.jsonl" in message
-    assert payloads_in(out / "frames.partial.jsonl")[:6] == traffic().payloads[:6]
+    assert payloads_in(out / "frames.partial.jsonl") == traffic().payloads
     assert (out / "frames.jsonl").read_bytes() == earlier
 
     assert decode(out, recording) == 0
     assert [path.name for path in out.iterdir()] == ["frames.jsonl"]
     assert (out / "frames.jsonl").read_bytes() != earlier
+
+
+def test_ctrl_c_as_the_proper_end_of_a_live_run_loses_no_packet_in_hand(recording, out):
+    class Interrupter(Output):
+        def add(self, packets):
+            if packets and not handed_on:
+                signal.raise_signal(signal.SIGINT)
+            handed_on.extend(packets)
+
+    handed_on = []
+    source = ofdma.capture_source(LINK, recording, repeat=True)
+    with ResultFolder(out) as folder:
+        reception = Reception(LINK, source, ofdma.uplink_receiver(LINK), folder)
+        reception.outputs.insert(0, Interrupter())
+        summary = reception.run(source.samples_read, live=True, until_interrupt=True)
+    assert 0 < len(handed_on) == len(lines_in(out)) == sum(user.frames for user in summary.users)
 
 
 @pytest.mark.parametrize("flags", [[], ["--channels"]])

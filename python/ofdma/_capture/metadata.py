@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from typing import Any, NamedTuple, NoReturn
 
 MAX_METADATA_BYTES = 32 << 20
-MAX_CONTAINERS = 1_000_000  # objects and arrays; each takes far more memory than its text
+MAX_CONTAINERS = 500_000  # objects and arrays; each takes far more memory than its text
 
 _DATETIME = re.compile(r"(.+[T ]\d\d:\d\d:)(\d\d)(?:[.,](\d+))? ?(Z|[+-][\d:]+)?")
 

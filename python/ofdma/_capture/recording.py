@@ -14,7 +14,7 @@ from .._link import Link
 from .._toml import naming
 from .datatypes import sample_bytes
 
-MAX_SEGMENTS = 100_000
+MAX_SEGMENTS: int = _native.MAX_CAPTURE_SEGMENTS
 RATES = (1e-3, 1e12)  # Hz
 
 

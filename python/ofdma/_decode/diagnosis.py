@@ -69,6 +69,8 @@ def _level(samples: Samples) -> str:
     remarks.append(f"{clipped:.1%} clipped" if clipped > 1e-3 else "no clipping")
     if (dc_share := abs(good.mean()) ** 2 / power) > 0.1:
         remarks.append(f"{dc_share:.0%} of the power is DC")
+    if power > 1e20:
+        remarks.append("too large for samples of this datatype")
     levels = f"level {10 * np.log10(power):.1f} dBFS, peak {20 * np.log10(parts.max()):.1f} dBFS"
     return ", ".join([levels, *remarks])
 

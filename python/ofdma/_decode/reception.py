@@ -1,8 +1,10 @@
 """Runs a source into a receiver, and hands the packets to the outputs."""
 
 import contextlib
+import signal
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from gnuradio import gr
@@ -58,10 +60,11 @@ class Reception:
         """
         _native.take_fault()  # of some earlier flowgraph
         flowgraph = self.shared.flowgraph
-        with contextlib.suppress(*[KeyboardInterrupt] * until_interrupt):
+        with _caught_signals() if until_interrupt else contextlib.nullcontext([]) as signals:
             try:
                 flowgraph.start()
-                self._follow(live)
+                while not signals and not self._sink.drained():
+                    self._poll(live)
             finally:
                 flowgraph.stop()
                 flowgraph.wait()
@@ -71,13 +74,12 @@ class Reception:
             output.finish(samples_seen())
         return self.summary
 
-    def _follow(self, live: bool) -> None:
-        while not self._sink.drained():
-            packets = self._sink.take(_POLL)
-            self._hand_on(packets)
-            raise_fault()
-            if not live and 0 < len(packets) < self._capacity // 2:
-                time.sleep(_POLL)
+    def _poll(self, live: bool) -> None:
+        packets = self._sink.take(_POLL)
+        self._hand_on(packets)
+        raise_fault()
+        if not live and 0 < len(packets) < self._capacity // 2:
+            time.sleep(_POLL)
 
     def _hand_on(self, packets: list[Packet]) -> None:
         if self.shared.step != 1:
@@ -85,6 +87,26 @@ class Reception:
                 packet["sample"] = round(packet["sample"] * self.shared.step)
         for output in self.outputs:
             output.add(packets)
+
+
+@contextlib.contextmanager
+def _caught_signals() -> Iterator[list[int]]:
+    """Notes Ctrl-C or SIGTERM, where raising it could lose the packets in hand. A second raises."""
+    caught: list[int] = []
+
+    def note(number: int, _: object) -> None:
+        caught.append(number)
+        if len(caught) > 1:
+            raise KeyboardInterrupt
+
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if in_main_thread else ()
+    usual = {number: signal.signal(number, note) for number in numbers}
+    try:
+        yield caught
+    finally:
+        for number, handler in usual.items():
+            signal.signal(number, handler)
 
 
 def raise_fault() -> None:

@@ -132,6 +132,7 @@ void bind_tap(py::module_& module)
 
 const part capture_part(stage::blocks, [](py::module_& module) {
     py::register_local_exception_translator(raise_os_error);
+    module.attr("MAX_CAPTURE_SEGMENTS") = max_capture_segments;
     bind_specs(module);
     bind_kernels(module);
     bind_blocks(module);
