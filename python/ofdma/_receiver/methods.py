@@ -68,6 +68,15 @@ TRACKERS = _by_name(
 
 DETECTORS = _by_name(
     Method("qrdm", _native.qrdm_detector, _native.QrdmDetector, _SEARCH),
+    Method(
+        "mmse-sd",
+        _native.mmse_sd_detector,
+        _native.MmseSdDetector,
+        (
+            *("iterations", "soft_feedback", "tolerance", "offset_filter", "cfo_variance"),
+            *("step_variance", "noise_weight", "hinf_level", "anchor_at_start"),
+        ),
+    ),
 )
 
 

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <gnuradio/ofdma/mmse_sd_settings.h>
+
+#include "detect/leak_model.h"
+#include "detect/mmse_sd/mmse_solver.h"
+#include "detect/qrdm_search.h"
+
+#include <optional>
+
+namespace gr::ofdma {
+
+/// One round of MMSE successive detection in one symbol: (14)–(19) of the paper. Samples and
+/// responses are scaled so that each antenna's noise has unit power.
+class successive_detector
+{
+public:
+    successive_detector(const frame_layout& layout, const mmse_sd_settings& settings);
+
+    /// Decides every present user. The points in state.symbol(symbol) are replaced; if `decided`
+    /// they hold earlier decisions.
+    void
+    detect(const sample_windows& samples, int symbol, const channel_state& state, bool decided);
+
+    // The rest is about the symbol last detected.
+
+    /// Writes the user's ratios in the order sent.
+    void copy_llrs(int user, float* llrs) const;
+
+    /// Writes a branch's decided signal in time, offset included.
+    void copy_waveform(int branch, cfloat* samples);
+
+    /// The energy of the user's decided signal, and of what is left on its carriers.
+    float signal_energy(int user) const;
+    float error_energy(int user);
+
+    const branch_map& map() const { return d_transform.map(); }
+
+private:
+    struct user_rows {
+        user_rows(const user_layout& user, int rx_antennas, int branches);
+
+        aligned_vector<float> is_data;
+        aligned_vector<float> full_variance; ///< [tx × stride + slot], of undecided points
+        aligned_vector<float> power;         ///< [rx × stride + slot], of undecided points
+        std::array<float, limits::rx_antennas> mean_power{};
+        row_buffer cancelled; ///< [branch of the user]
+        row_buffer observed;  ///< [rx]
+        aligned_vector<float> variance;
+        aligned_vector<float> llrs;
+        aligned_vector<float> hard_llrs;
+        bool decided = false;
+    };
+
+    void order_users(const channel_state& state);
+    void measure_power(int user);
+    float sinr(int user);
+    template <class Source>
+    float* leak_onto(int user, int rx, Source source);
+    void set_prior(int user, bool decided);
+    void start_solver();
+    void unbias(int user, int rx, float noise_power);
+    void decide(int user);
+    void cancel(int user);
+
+    const frame_layout& d_layout;
+    bool d_soft;
+    branch_transform d_transform;
+    mmse_solver d_solver;
+    leak_model d_leak;
+    qrdm_search d_search;
+    sample_windows d_residual; ///< the samples less every user's points as they stand
+    std::vector<user_rows> d_users;
+    std::vector<int> d_order; ///< present users, best SINR first
+    std::optional<symbol_state> d_now;
+    int d_symbol = 0;
+};
+
+} // namespace gr::ofdma
