@@ -12,8 +12,8 @@ constexpr int first_level = 8;
 
 branch_fit::branch_fit(const training_modes& modes)
     : d_modes(modes), d_observed(1, modes.observations), d_fitted(1, modes.observations),
-      d_delayed(1, modes.observations), d_amplitudes(1, modes.count), d_kept_modes(1, modes.count),
-      d_mode_powers(simd::padded(modes.count))
+      d_delayed(1, modes.observations), d_amplitudes(1, modes.mode_count),
+      d_kept_modes(1, modes.mode_count), d_mode_powers(simd::padded(modes.mode_count))
 {
 }
 
@@ -27,14 +27,14 @@ void branch_fit::reset(float first_noise_guess, float noise_floor)
 void branch_fit::project(const float* row)
 {
     d_modes.to_modes.apply(row, d_amplitudes[0]);
-    for (int mode = 0; mode < d_modes.count; ++mode) {
+    for (int mode = 0; mode < d_modes.mode_count; ++mode) {
         d_mode_powers[mode] = power_of(d_amplitudes.rows().get(0, mode));
     }
 }
 
 float branch_fit::explained(int level) const
 {
-    return OFDMA_SIMD(dot)(d_modes.kept(level), d_mode_powers.data(), d_modes.count);
+    return OFDMA_SIMD(dot)(d_modes.kept(level), d_mode_powers.data(), d_modes.mode_count);
 }
 
 float branch_fit::likelihood()
@@ -75,7 +75,7 @@ void branch_fit::fit()
     d_level = best.level;
     d_evidence = best.evidence;
     d_noise_power = best.unexplained / d_modes.observations;
-    for (int mode = 0; mode < d_modes.count; ++mode) {
+    for (int mode = 0; mode < d_modes.mode_count; ++mode) {
         d_kept_modes.rows().set(0, mode,
                                 d_modes.kept(d_level)[mode] * d_amplitudes.rows().get(0, mode));
     }

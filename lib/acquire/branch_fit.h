@@ -39,7 +39,16 @@ public:
     void weights(float* row) const { d_modes.to_weights.apply(d_kept_modes[0], row); }
     float weight_variance(int index) const
     {
-        return d_noise_power * d_modes.weight_errors(d_level)[index];
+        return d_noise_power * d_modes.errors(d_level)[index];
+    }
+
+    /// The same for the weights' change per symbol. Its variance is infinite where the link's
+    /// Doppler is too small for the training to show any.
+    void slopes(float* row) const { d_modes.to_slopes.apply(d_kept_modes[0], row); }
+    float slope_variance(int index) const
+    {
+        return d_modes.mode_count > d_modes.count ? weight_variance(d_modes.count + index)
+                                                  : INFINITY;
     }
 
 private:

@@ -7,6 +7,7 @@ namespace gr::ofdma {
 
 /// The training of one branch's transmit antennas as a linear model, in its singular modes:
 ///     observed[symbol × carriers + slot] = Σ_tx training · (basis · weights) + noise.
+/// Where the channel fades fast enough for the training to show it, each weight has a slope too.
 /// Given the signal-to-noise ratio ρ, the posterior mean keeps κ = ρσ²/(1 + ρσ²) of a mode whose
 /// energy is σ². That is tabulated for a ladder of ratios, called levels.
 struct training_modes {
@@ -15,34 +16,38 @@ struct training_modes {
     /// ρ: −15 dB to 55 dB
     static double snr(int level) { return std::pow(10, -1.5 + 0.25 * level); }
 
-    training_modes(const user_layout& user, const channel_basis& basis, int first_tx, int tx_count);
+    training_modes(const frame_layout& layout, const branch& heard, const channel_basis& basis);
 
     int observations;
-    int count;
+    int count;      ///< of weights: [tx × rank + weight]
+    int mode_count; ///< as many, or twice that with slopes
     linear_map to_modes;
     linear_map to_observed;
-    linear_map to_weights;           ///< to [tx × rank + weight]
+    linear_map to_weights;
+    linear_map to_slopes;            ///< gives zeros if the model has none
     aligned_vector<float> positions; ///< [observation]: its carrier
 
-    const float* kept(int level) const { return &d_kept[level * simd::padded(count)]; }
+    const float* kept(int level) const { return &d_kept[level * simd::padded(mode_count)]; }
 
     /// Σ log(1 + ρσ²): what the model's freedom costs in evidence, in nats.
     float freedom(int level) const { return d_freedom[level]; }
 
-    /// [tx × rank + weight]: the variance of the fitted weights' error, over the noise power.
-    const float* weight_errors(int level) const { return &d_weight_errors[level * count]; }
+    /// The variance of each fitted weight's error, then each slope's, over the noise power.
+    const float* errors(int level) const { return &d_errors[level * mode_count]; }
 
     /// The share of the channel's power that the training cannot see at any level.
-    double blind_share;
+    double blind_share = 0;
 
 private:
+    /// `variances` are those of the weights, then the slopes, in a channel of unit power.
     training_modes(const user_layout& user,
-                   const channel_basis& basis,
+                   int weight_count,
+                   const std::vector<double>& variances,
                    const singular_modes& modes);
 
     aligned_vector<float> d_kept;
     std::vector<float> d_freedom;
-    std::vector<float> d_weight_errors;
+    std::vector<float> d_errors;
 };
 
 /// All that acquisition precomputes for a link. Threads share one through `model_ptr`.

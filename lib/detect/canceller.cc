@@ -37,6 +37,13 @@ void canceller::start(const sample_windows& samples,
     for (auto& rows : d_branches) {
         rows.subtracted.clear();
     }
+    for (int user = 0; user < d_layout.user_count; ++user) {
+        const int stride = d_layout.users[user].stride;
+        for (int rx = 0; rx < d_layout.rx_antennas; ++rx) {
+            std::fill_n(&d_users[user].variance[rx * stride], stride,
+                        state.status(user).noise_power[rx]);
+        }
+    }
 }
 
 void canceller::rebuild(int user)
@@ -52,6 +59,19 @@ void canceller::rebuild(int user)
                 d_now->point_variance(user) + each.first_tx * own.stride, each.tx_count,
                 signal(index), &rows.uncertain[each.rx * own.stride], own.carrier_count,
                 own.stride) /
+            own.carrier_count;
+    }
+}
+
+void canceller::trust_observation(int user)
+{
+    const auto& own = d_layout.users[user];
+    auto& rows = d_users[user];
+
+    for (int rx = 0; rx < d_layout.rx_antennas; ++rx) {
+        rows.mean_uncertain[rx] =
+            OFDMA_SIMD(bound_uncertainty)(&rows.uncertain[rx * own.stride], variance(user, rx),
+                                          own.carrier_count) /
             own.carrier_count;
     }
 }

@@ -25,6 +25,10 @@ public:
     /// Works out the user's signal and its uncertainty from the points and response as they stand.
     void rebuild(int user);
 
+    /// After rebuild() from decisions. Their errors on different antennas nearly cancel, which is
+    /// why they were made, so the signal is no less certain than the observation that it fits.
+    void trust_observation(int user);
+
     /// Subtracts the rebuilt signal in place of the last. Returns the energy of the change, over
     /// the noise power.
     float cancel(int user);

@@ -7,10 +7,11 @@
 namespace gr::ofdma {
 
 /// The mean and variance of one antenna's points, given `llrs` [bit × stride + slot] of bits
-/// taken as independent. Where `is_data` is 0 the mean is `known` instead, and certain. Returns
-/// the expected number of wrong decisions.
+/// taken as independent, and multiplied by `confidence`, at most 4. Where `is_data` is 0 the mean
+/// is `known` instead, and certain. Returns the expected number of wrong decisions.
 template <simd::isa>
 float expect_points(const float* llrs,
+                    float confidence,
                     int bits_per_point,
                     float scale,
                     const float* is_data,
@@ -31,6 +32,10 @@ float rebuild_signal(const float* response,
                      float* uncertain,
                      int count,
                      int stride);
+
+/// uncertain ← 1 / (1 / uncertain + 1 / variance). Returns its sum.
+template <simd::isa>
+float bound_uncertainty(float* uncertain, const float* variance, int count);
 
 /// Sums over carriers, each weighted by 1 / (variance + uncertain).
 struct signal_match {

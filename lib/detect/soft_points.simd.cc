@@ -14,12 +14,12 @@ struct moments {
 };
 
 /// One axis is ±(2ᵏ − inner), nested from its last bit to its first; see map_bits().
-moments expect_axis(const float* llrs, int bits, int bit_stride)
+moments expect_axis(const float* llrs, float confidence, int bits, int bit_stride)
 {
     moments inner{};
     float step = 1;
     for (int bit = bits - 1; bit >= 0; --bit, step *= 2) {
-        const vec sign = 1 - 2 / (1 + exp(load(llrs + bit * bit_stride))); // E[1 − 2b]
+        const vec sign = 1 - 2 / (1 + exp(confidence * load(llrs + bit * bit_stride))); // E[1 − 2b]
         inner = { sign * (step - inner.mean), step * step - 2 * step * inner.mean + inner.square };
     }
     return inner;
@@ -29,6 +29,7 @@ moments expect_axis(const float* llrs, int bits, int bit_stride)
 
 template <>
 float expect_points<target>(const float* llrs,
+                            float confidence,
                             int bits_per_point,
                             float scale,
                             const float* is_data,
@@ -40,8 +41,10 @@ float expect_points<target>(const float* llrs,
 {
     vec doubt{};
     for (int slot = 0; slot < count; slot += lanes) {
-        const moments re = expect_axis(llrs + slot, (bits_per_point + 1) / 2, 2 * stride);
-        const moments im = expect_axis(llrs + stride + slot, bits_per_point / 2, 2 * stride);
+        const moments re =
+            expect_axis(llrs + slot, confidence, (bits_per_point + 1) / 2, 2 * stride);
+        const moments im =
+            expect_axis(llrs + stride + slot, confidence, bits_per_point / 2, 2 * stride);
         const cvec point{ re.mean, im.mean };
         const vec data = load(is_data + slot);
         const vec spread = data * max(re.square + im.square - norm(point), vec{});
@@ -76,6 +79,20 @@ float rebuild_signal<target>(const float* response,
         all_spread += spread;
     }
     return sum(all_spread);
+}
+
+template <>
+float bound_uncertainty<target>(float* uncertain, const float* variance, int count)
+{
+    vec total{};
+    for (int slot = 0; slot < count; slot += lanes) {
+        const vec loose = load(uncertain + slot);
+        const vec bound = load(variance + slot);
+        const vec tight = loose * (bound / (loose + bound));
+        store(uncertain + slot, tight);
+        total += tight;
+    }
+    return sum(total);
 }
 
 template <>

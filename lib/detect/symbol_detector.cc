@@ -4,7 +4,6 @@
 #include "link/constellation.h"
 #include "link/require.h"
 #include "math/row_kernels.h"
-#include "math/tune.h"
 
 #include <numeric>
 
@@ -13,10 +12,14 @@ namespace {
 
 constexpr int most_passes = 16;
 
+/// Posterior means are shrunken points, and a tracker that takes them as sent inflates its weak
+/// channels until it loses them. Sharpening the ratios this much does best; hard decisions next.
+constexpr float confidence = 2.5F;
+
 // A user is searched again if its view has changed, and it is unsure or fits badly. Per carrier:
-const float noticeable_disturbance = TUNE("DIST", 0.1F);
-const float tolerable_doubt = TUNE("DOUBT", 1e-3F);
-const float tolerable_misfit = TUNE("MISFIT", 1.6F);
+constexpr float noticeable_disturbance = 0.1F;
+constexpr float tolerable_doubt = 1e-3F;
+constexpr float tolerable_misfit = 1.6F;
 
 } // namespace
 
@@ -74,6 +77,7 @@ void symbol_detector::start(const sample_windows& samples,
         }
         d_canceller.rebuild(user);
         if (cancel_first) {
+            d_canceller.trust_observation(user);
             d_canceller.cancel(user);
         }
     }
@@ -144,14 +148,16 @@ void symbol_detector::decide(int user)
     d_search.run({ d_layout.rx_antennas, own.tx_antennas, own.bits_per_point, own.carrier_count,
                    own.stride, scale, d_now->response(user).data, d_canceller.observed(user)[0],
                    d_canceller.variance(user, 0), progress.llrs.data() });
+
     progress.doubt = 0;
     for (int tx = 0; tx < own.tx_antennas; ++tx) {
         progress.doubt += OFDMA_SIMD(expect_points)(
-            &progress.llrs[tx * own.bits_per_point * own.stride], own.bits_per_point, scale,
-            progress.is_data.data(), own.known(d_symbol)[tx], d_now->points(user)[tx],
+            &progress.llrs[tx * own.bits_per_point * own.stride], confidence, own.bits_per_point,
+            scale, progress.is_data.data(), own.known(d_symbol)[tx], d_now->points(user)[tx],
             d_now->point_variance(user) + tx * own.stride, own.carrier_count, own.stride);
     }
     d_canceller.rebuild(user);
+    d_canceller.trust_observation(user);
 }
 
 /// Measures the misfit, and turns each oscillator's response to its posterior mean phase. Returns

@@ -1,14 +1,12 @@
 #include "sync/frame_finder.h"
 
-#include "math/tune.h"
-
 #include <utility>
 
 namespace gr::ofdma {
 namespace {
 
 /// Peaks below this share of the highest are not worth a fit.
-const float rival_share = TUNE("RIVAL", 0.8F);
+constexpr float rival_share = 0.8F;
 
 /// A faint frame may be noticed this many blocks after its start.
 constexpr int blocks_back_on_waking = 2;

@@ -37,6 +37,10 @@ public:
 
     /// Writes every data symbol's final response and offsets: smoothed, or else filtered.
     virtual void finish(bool smooth) = 0;
+
+    /// Optional: goes back to the first data symbol, keeping what the symbols so far have taught.
+    virtual bool can_rewind() const { return false; }
+    virtual void rewind(int /*last_symbol*/) {}
 };
 
 } // namespace gr::ofdma

@@ -5,6 +5,12 @@
 namespace gr::ofdma {
 namespace {
 
+/// Acquisition takes the other users' fits as exact, so its variances are too hopeful.
+constexpr double caution = 2;
+
+/// Wrong decisions hide part of the channel's error, so they teach less than training would.
+constexpr double trust_in_decisions = 0.65;
+
 /// Radians as turns, with the whole turns dropped so that float holds the rest exactly enough.
 float within_a_turn(double radians)
 {
@@ -17,7 +23,7 @@ float within_a_turn(double radians)
 decoupled_filter::decoupled_filter(model_ptr model)
     : d_model(std::move(model)), d_layout(*d_model->layout), d_map(d_model->map),
       d_motion(d_layout), d_phase_steps(d_map.oscillators.size()),
-      d_acquired_weights(1, limits::channel_weights)
+      d_acquired_weights(2, limits::channel_weights)
 {
     for (int user = 0; user < d_layout.user_count; ++user) {
         const auto& own = d_layout.users[user];
@@ -31,7 +37,7 @@ decoupled_filter::decoupled_filter(model_ptr model)
         aligned_vector<float> positions(own.stride);
         std::transform(own.carriers.begin(), own.carriers.end(), positions.begin(),
                        [=](int carrier) { return carrier - centre; });
-        d_users.push_back({ std::vector(d_layout.data_symbols, blank),
+        d_users.push_back({ blank, std::vector(d_layout.data_symbols, blank),
                             std::vector<double>(pairs * rank), positions, row_buffer(pairs, rank),
                             row_buffer(pairs, own.carrier_count) });
     }
@@ -56,8 +62,7 @@ void decoupled_filter::start_user(int user, const acquisition& acquired)
     auto& first = d_users[user].history.front();
     const auto oscillators = d_map.user_oscillators[user];
     for (int index : oscillators) {
-        // The search saw the others' fits as exact, so its variance is too hopeful.
-        static const double caution = TUNE("CAUTION", 2.0);
+
         first.phases[index - oscillators.first] = {
             0, acquired.cfo(index) * d_motion.radians_per_cfo, 0, 0,
             caution * acquired.cfo_variance(index) * square(d_motion.radians_per_cfo)
@@ -65,21 +70,54 @@ void decoupled_filter::start_user(int user, const acquisition& acquired)
     }
     first.tilt = { 0, 0, 0, 0, d_motion.tilt_slope_variance };
     for (int index : d_map.user_branches[user]) {
-        const auto& each = d_map.branches[index];
         const auto& fit = acquired.channel(index);
-        const int count = each.tx_count * basis.rank();
+        const int count = d_model->modes(index).count;
         const carrier_rows fitted{ d_acquired_weights[0], simd::padded(count) };
-        fit.weights(fitted.data);
-        const double channel_power = acquired.channel_power(index);
+        fit.weights(fitted[0]);
+        fit.slopes(fitted[1]);
+        auto* weights = &first.weights[d_map.branches[index].first_pair * basis.rank()];
         for (int i = 0; i < count; ++i) {
-            const int weight = each.first_pair * basis.rank() + i;
-            const double power = d_users[user].weight_powers[weight] =
-                channel_power * basis.variances[i % basis.rank()];
-            first.weights[weight] = { fitted.get(0, i), 0, fit.weight_variance(i), 0,
-                                      power * d_motion.fading_slope_variance };
+            weights[i] = { fitted.get(0, i), fitted.get(1, i), fit.weight_variance(i), 0,
+                           fit.slope_variance(i) };
         }
     }
+    learn_weight_powers(user, acquired);
+    for (std::size_t weight = 0; weight < first.weights.size(); ++weight) {
+        double& variance = first.weights[weight].slope_variance;
+
+        variance = std::min(caution * variance,
+                            d_users[user].weight_powers[weight] * d_motion.fading_slope_variance);
+    }
     advance(user, first, d_layout.training_symbols - acquired.reference_symbol());
+    d_users[user].acquired = first;
+}
+
+/// A weight fades in proportion to its mean power. The link only bounds the delays, but all
+/// antenna pairs see the same paths, so their fitted weights tell which are strong.
+void decoupled_filter::learn_weight_powers(int user, const acquisition& acquired)
+{
+    const auto& variances = d_model->bases[user].variances;
+    const int rank = variances.size();
+    const int tx_antennas = d_layout.users[user].tx_antennas;
+    const int pairs = d_layout.rx_antennas * tx_antennas;
+    const auto& weights = d_users[user].history.front().weights;
+    std::array<double, limits::rx_antennas> channel_power{};
+    for (int rx = 0; rx < d_layout.rx_antennas; ++rx) {
+        channel_power[rx] = acquired.channel_power(d_map.user_branches[user].first + rx);
+    }
+    constexpr double prior_pairs = 2; // what the link's own figure counts for
+    for (int i = 0; i < rank; ++i) {
+        double total = prior_pairs * variances[i];
+        for (int pair = 0; pair < pairs; ++pair) {
+            const auto& weight = weights[pair * rank + i];
+            total += (power_of(weight.level) + weight.level_variance) /
+                     channel_power[pair / tx_antennas];
+        }
+        for (int pair = 0; pair < pairs; ++pair) {
+            d_users[user].weight_powers[pair * rank + i] =
+                channel_power[pair / tx_antennas] * total / (pairs + prior_pairs);
+        }
+    }
 }
 
 drift decoupled_filter::fading_of(int user, int weight) const
@@ -245,12 +283,14 @@ void decoupled_filter::update_weights(int user,
             [](double total, const auto& weight) { return total + weight.level_variance; });
         for (int pair = rx * own.tx_antennas; pair < (rx + 1) * own.tx_antennas; ++pair) {
             const double information = seen[pair].total / own.carrier_count;
-            const double crosstalk = all_variance * seen[pair].squares;
+            // The noise holds the crosstalk of an even spread over the carriers already.
+            const double crosstalk =
+                all_variance * std::max(0.0, seen[pair].squares - 1.0 / own.carrier_count);
             const double discount = 1 / (1 + information * crosstalk);
             for (int i = 0; i < rank; ++i) {
                 now.weights[pair * rank + i].update(
                     discount * cdouble(filter.weight_rows.rows().get(pair, i)),
-                    discount * information);
+                    discount * information, trust_in_decisions);
             }
         }
     }
@@ -266,6 +306,33 @@ void decoupled_filter::smooth_user(int user, int symbol)
     now.tilt.smooth(next.tilt, d_motion.tilt);
     for (int weight = 0; weight < static_cast<int>(now.weights.size()); ++weight) {
         now.weights[weight].smooth(next.weights[weight], fading_of(user, weight));
+    }
+}
+
+void decoupled_filter::rewind(int last_symbol)
+{
+    // The smoothed means, but only the training's confidence in them.
+    const auto reopen = [](auto& smoothed, auto acquired) {
+        acquired.level = smoothed.level;
+        acquired.slope = smoothed.slope;
+        smoothed = acquired;
+    };
+    for (int user = 0; user < d_layout.user_count; ++user) {
+        if (!d_state->status(user).present) {
+            continue;
+        }
+        for (int symbol = last_symbol - 1; symbol >= d_layout.training_symbols; --symbol) {
+            smooth_user(user, symbol);
+        }
+        auto& filter = d_users[user];
+        auto& first = filter.history.front();
+        for (std::size_t index = 0; index < first.phases.size(); ++index) {
+            reopen(first.phases[index], filter.acquired.phases[index]);
+        }
+        reopen(first.tilt, filter.acquired.tilt);
+        for (std::size_t weight = 0; weight < first.weights.size(); ++weight) {
+            reopen(first.weights[weight], filter.acquired.weights[weight]);
+        }
     }
 }
 

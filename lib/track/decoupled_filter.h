@@ -24,6 +24,8 @@ public:
     void predict(int symbol, prediction_error& error) override;
     void update(int symbol, const symbol_detector& decided) override;
     void finish(bool smooth) override;
+    bool can_rewind() const override { return true; }
+    void rewind(int last_symbol) override;
 
 private:
     using angle_filter = level_and_slope<double>;
@@ -37,6 +39,7 @@ private:
     };
 
     struct user_filter {
+        estimate acquired;                 ///< for the first data symbol, from the training alone
         std::vector<estimate> history;     ///< [data symbol]
         std::vector<double> weight_powers; ///< [pair × rank + weight]
         aligned_vector<float> positions;   ///< carriers, counted from their middle
@@ -50,6 +53,7 @@ private:
     }
     drift fading_of(int user, int weight) const;
     void start_user(int user, const acquisition& acquired);
+    void learn_weight_powers(int user, const acquisition& acquired);
     void advance(int user, estimate& now, double symbols) const;
     void write(int user, int symbol);
     branch_error error_of(int branch, const canceller& signals) const;

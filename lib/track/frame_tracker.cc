@@ -35,7 +35,12 @@ void frame_tracker::track(const resource_grid& grid,
     d_acquisition.fit(d_samples);
     admit_users(state);
     d_filter->start(d_acquisition, d_samples, state, frame);
-    for (int symbol = d_layout->training_symbols; symbol < d_layout->symbols; ++symbol) {
+    const int first = d_layout->training_symbols;
+    follow(first, state);
+    if (d_settings.smooth && d_filter->can_rewind() && is_shaky(state)) {
+        rehearse(state);
+    }
+    for (int symbol = first + 1; symbol < d_layout->symbols; ++symbol) {
         follow(symbol, state);
     }
     d_noise.publish(state, {});
@@ -74,6 +79,34 @@ void frame_tracker::follow(int symbol, const channel_state& state)
 
     d_noise.measure(state, d_decisions.signals(), d_error.power);
     d_filter->update(symbol, d_decisions);
+}
+
+/// Whether the last prediction's error was as large as the noise.
+bool frame_tracker::is_shaky(const channel_state& state) const
+{
+    for (int user = 0; user < d_layout->user_count; ++user) {
+        float share = 0;
+        for (int rx = 0; rx < d_layout->rx_antennas && state.status(user).present; ++rx) {
+            share += d_error.power[user][rx] / state.status(user).noise_power[rx];
+        }
+        if (share > 0.45F * d_layout->rx_antennas) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/// Tracks are lost in the first symbols, before the slopes are known. So those are run twice.
+void frame_tracker::rehearse(const channel_state& state)
+{
+    const int first = d_layout->training_symbols;
+    const int last = std::min(first + 3, d_layout->symbols - 1);
+    for (int symbol = first + 1; symbol <= last; ++symbol) {
+        follow(symbol, state);
+    }
+    d_filter->rewind(last);
+    admit_users(state);
+    follow(first, state);
 }
 
 void frame_tracker::measure_power(const channel_state& state) const

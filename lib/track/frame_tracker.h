@@ -24,6 +24,8 @@ public:
 private:
     void admit_users(const channel_state& state);
     void follow(int symbol, const channel_state& state);
+    bool is_shaky(const channel_state& state) const;
+    void rehearse(const channel_state& state);
     void measure_power(const channel_state& state) const;
 
     tracking_settings d_settings;

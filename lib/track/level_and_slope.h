@@ -27,17 +27,18 @@ struct level_and_slope {
     }
 
     /// The information form, which stays sound when there is none: `information` is one over the
-    /// measurement's variance, and `gradient` is that times the innovation. Returns the level's
-    /// step.
-    Value update(Value gradient, double information)
+    /// measurement's variance, and `gradient` is that times the innovation. The covariance falls
+    /// by only `trust` times what such a measurement would earn. Returns the level's step.
+    Value update(Value gradient, double information, double trust = 1)
     {
         const double kept = 1 / (1 + information * level_variance);
         const Value step = kept * level_variance * gradient;
         level += step;
         slope += kept * covariance * gradient;
-        slope_variance -= kept * information * covariance * covariance;
-        level_variance *= kept;
-        covariance *= kept;
+        const double learnt = trust * kept * information;
+        slope_variance -= learnt * covariance * covariance;
+        covariance -= learnt * covariance * level_variance;
+        level_variance -= learnt * level_variance * level_variance;
         return step;
     }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "link/frame_layout.h"
-#include "math/tune.h"
 #include "track/level_and_slope.h"
 
 #include <algorithm>
@@ -15,7 +14,7 @@ struct motion_model {
     {
         const auto& channel = layout.link.channel;
         // No link key states phase noise, but every oscillator has some.
-        phase = { TUNE("PN", 3e-4), (channel.cfo_walk + 1e-10) * square(radians_per_cfo) };
+        phase = { 3e-4, (channel.cfo_walk + 1e-10) * square(radians_per_cfo) };
 
         constexpr double clock_error = 30e-6;
         tilt_slope_variance = square(clock_error * radians_per_cfo);
@@ -23,9 +22,11 @@ struct motion_model {
 
         // A Jakes weight's slope has variance ω²/2, and its curvature 3ω⁴/8. The curvature
         // persists over the few symbols that the filter remembers, so it counts several times.
-        const double omega = two_pi * std::max(TUNE("MARGIN", 1.3) * channel.doppler, 1e-4);
+        constexpr double margin = 1.3;
+        const double omega = two_pi * std::max(margin * channel.doppler, 1e-4);
         fading_slope_variance = square(omega) / 2;
-        fading = { TUNE("WALK", 1e-6), TUNE("MEMORY", 4.0) * 3 * square(square(omega)) / 8 };
+        constexpr double symbols_remembered = 4;
+        fading = { 1e-6, symbols_remembered * 3 * square(square(omega)) / 8 };
     }
 
     double radians_per_cfo; ///< the phase's slope for an offset of one carrier spacing

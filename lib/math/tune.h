@@ -1,4 +1,0 @@
-#pragma once
-#include <cstdlib>
-#define TUNE(name, value)                                                                          \
-    (std::getenv(name) ? static_cast<decltype(value)>(std::atof(std::getenv(name))) : (value))
