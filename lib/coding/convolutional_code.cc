@@ -5,12 +5,11 @@
 
 namespace gr::ofdma {
 
-using trellis::states;
 using trellis::stretch;
 
 convolutional_code::convolutional_code(int bytes)
     : d_bytes(bytes), d_steps(8 * bytes + tail_bits), d_llrs(2 * round_up(d_steps, stretch)),
-      d_decisions(round_up(d_steps, stretch) / stretch * states)
+      d_decisions(round_up(d_steps, stretch))
 {
 }
 
@@ -38,27 +37,21 @@ void convolutional_code::decode(const float* llrs, const int* places, std::uint8
         d_llrs[i] = llrs[places[i]];
     }
     OFDMA_SIMD(trellis::find_survivors)
-    (d_llrs.data(), d_decisions.size() / states, d_decisions.data());
+    (d_llrs.data(), d_decisions.size() / stretch, d_decisions.data());
     trace_back(bytes);
 }
 
 void convolutional_code::trace_back(std::uint8_t* bytes) const
 {
-    // A step's decision is the input bit of six steps before. `place` is the state rotated right
-    // by one bit, which is where its decisions lie.
-    const std::uint16_t* decisions = d_decisions.data();
-    unsigned place = 0;
-    unsigned step = d_steps;
+    // A step's decision is the input bit of six steps before. Shifted in from above, decisions
+    // make up the state (bits 2 to 7), and after eight steps the byte.
+    const std::uint64_t* decisions = d_decisions.data() + d_steps;
+    unsigned recent = 0;
     for (int index = d_bytes - 1; index >= 0; --index) {
-        unsigned byte = 0;
         for (int bit = 0; bit < 8; ++bit) {
-            --step;
-            const unsigned word = (decisions + step / stretch * states)[place];
-            const unsigned oldest = word >> (stretch - 1 - step % stretch) & 1;
-            byte |= oldest << bit;
-            place = (place & 1) << 5 | (place & 31) >> 1 | oldest << 4;
+            recent = recent >> 1 | (*--decisions >> (recent >> 2) & 1) << 7;
         }
-        bytes[index] = byte;
+        bytes[index] = recent;
     }
 }
 

@@ -31,7 +31,7 @@ private:
     int d_bytes;
     int d_steps;
     aligned_vector<float> d_llrs;
-    aligned_vector<std::uint16_t> d_decisions;
+    std::vector<std::uint64_t> d_decisions;
 };
 
 } // namespace gr::ofdma

@@ -17,12 +17,12 @@ constexpr int states = 64;
 constexpr unsigned first_taps = 0b1101101;
 constexpr unsigned second_taps = 0b1001111;
 
-/// Steps whose decisions share a word.
+/// Steps between two normalisations of the metrics.
 constexpr int stretch = 16;
 
-/// Reads two ratios for each step, and writes decisions[stretch][state % 2][state / 2]. Bit
-/// 15 − k of a word is the oldest bit of the state from which the survivor came in step k.
+/// Reads two ratios for each step, and writes a word for each. Its bit s is the oldest bit of the
+/// state from which the survivor into state s came.
 template <simd::isa>
-void find_survivors(const float* llrs, int stretches, std::uint16_t* decisions);
+void find_survivors(const float* llrs, int stretches, std::uint64_t* decisions);
 
 } // namespace gr::ofdma::trellis
