@@ -1,16 +1,22 @@
 #include "track/sekf.h"
 
-#include "link/require.h"
 #include "track/decoupled_filter.h"
+#include "track/dense/dense_filter.h"
 
 namespace gr::ofdma {
 
 std::unique_ptr<frame_tracker>
 make_sekf(const model_ptr& model, coupling between_users, tracking_settings settings)
 {
-    require(between_users == coupling::decoupled, "only the decoupled coupling is built");
-    return std::make_unique<frame_tracker>(model, std::make_unique<decoupled_filter>(model),
-                                           settings);
+    std::unique_ptr<channel_filter> filter;
+    if (between_users == coupling::decoupled) {
+        filter = std::make_unique<decoupled_filter>(model);
+    } else {
+        constexpr double least_cfo_walk = 1e-10;
+        filter =
+            std::make_unique<dense_filter>(model, kalman_design(between_users), least_cfo_walk);
+    }
+    return std::make_unique<frame_tracker>(model, std::move(filter), settings);
 }
 
 } // namespace gr::ofdma

@@ -16,6 +16,7 @@ from ._native import (
     parallel_sekf,
     qrdm_detector,
     sigma_point_tracker,
+    skapf,
     uplink_channel,
     user_transmitter,
 )
@@ -38,6 +39,7 @@ __all__ = [
     "parallel_sekf",
     "qrdm_detector",
     "sigma_point_tracker",
+    "skapf",
     "uplink_channel",
     "uplink_receiver",
     "user_transmitter",

@@ -11,6 +11,7 @@ from ._native import (
     ParallelSekf,
     QrdmDetector,
     SigmaPointTracker,
+    Skapf,
     modulate,
     qrdm_search,
 )
@@ -28,6 +29,7 @@ __all__ = [
     "QrdmDetector",
     "Receiver",
     "SigmaPointTracker",
+    "Skapf",
     "modulate",
     "qrdm_search",
 ]

@@ -51,9 +51,11 @@ def _by_name(*methods: Method) -> dict[str, Method]:
 
 _SEARCH = ("survivors", "passes")
 _TRACKING = ("semi_blind", "smooth", *_SEARCH)
+_PARTICLES = ("particles", "first_grid_points", "grid_points", "grid_step", "seed")
 
 TRACKERS = _by_name(
     Method("sekf", _native.parallel_sekf, _native.ParallelSekf, ("coupling", *_TRACKING)),
+    Method("skapf", _native.skapf, _native.Skapf, ("coupling", *_PARTICLES, *_TRACKING)),
     *(
         Method(
             name,

@@ -1,0 +1,20 @@
+#include <gnuradio/ofdma/skapf.h>
+
+#include "blocks/stage_block.h"
+#include "track/particle/skapf.h"
+
+namespace gr::ofdma {
+
+skapf::sptr skapf::make(const link_spec& link,
+                        coupling between_users,
+                        particle_settings particles,
+                        tracking_settings settings,
+                        int threads)
+{
+    const auto model = make_model(link);
+    return gnuradio::make_block_sptr<with_search_settings<tracker_block<skapf, frame_tracker>>>(
+        "skapf", model->layout, threads,
+        [&] { return make_skapf(model, between_users, particles, settings); });
+}
+
+} // namespace gr::ofdma

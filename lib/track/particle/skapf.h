@@ -1,0 +1,20 @@
+#pragma once
+
+#include <gnuradio/ofdma/particle_settings.h>
+
+#include "track/dense/filter_bank.h"
+#include "track/frame_tracker.h"
+
+namespace gr::ofdma {
+
+/// Throws std::invalid_argument, naming the setting at fault.
+bank_design
+particle_design(const frame_layout& layout, coupling between_users, particle_settings particles);
+
+/// The SK-APF tracker.
+std::unique_ptr<frame_tracker> make_skapf(const model_ptr& model,
+                                          coupling between_users,
+                                          particle_settings particles,
+                                          tracking_settings settings);
+
+} // namespace gr::ofdma

@@ -1,0 +1,80 @@
+#include "choices.h"
+
+#include "track/dense/published_filter.h"
+#include "track/particle/skapf.h"
+
+namespace gr::ofdma::bindings {
+namespace {
+
+std::unique_ptr<published_filter> make_filter(const link_spec& link,
+                                              const std::string& coupling_name,
+                                              double cfo_decay,
+                                              double fading_decay,
+                                              std::optional<int> particles,
+                                              int first_grid_points,
+                                              int grid_points)
+{
+    const auto model = make_model(link);
+    const coupling between_users = coupling_named(coupling_name);
+    const auto design = particles ? particle_design(*model->layout, between_users,
+                                                    { *particles, first_grid_points, grid_points })
+                                  : kalman_design(between_users);
+    return std::make_unique<published_filter>(model, design, cfo_decay, fading_decay);
+}
+
+void update(published_filter& filter,
+            const array<cfloat>& samples,
+            const std::vector<array<cfloat>>& points)
+{
+    const auto& layout = filter.layout();
+    require_shape("samples", samples, { layout.rx_antennas, layout.fft_len });
+    require(points.size() == layout.users.size(), "points must have an array for each user");
+    for (int rx = 0; rx < layout.rx_antennas; ++rx) {
+        std::copy_n(samples.data(rx, 0), layout.fft_len, filter.samples().at(0, rx));
+    }
+    for (int user = 0; user < layout.user_count; ++user) {
+        const auto& own = layout.users[user];
+        require_shape("points", points[user], { own.tx_antennas, own.carrier_count });
+        for (int i = 0; i < own.tx_antennas * own.carrier_count; ++i) {
+            filter.now().points(user).set(i / own.carrier_count, i % own.carrier_count,
+                                          points[user].data()[i]);
+        }
+    }
+    filter.update();
+}
+
+py::list estimates(const published_filter& filter)
+{
+    const auto& layout = filter.layout();
+    py::list users;
+    for (int user = 0; user < layout.user_count; ++user) {
+        const auto& own = layout.users[user];
+        array<cfloat> response({ layout.rx_antennas, own.tx_antennas, own.carrier_count });
+        for (int i = 0; i < response.size(); ++i) {
+            response.mutable_data()[i] =
+                filter.now().response(user).get(i / own.carrier_count, i % own.carrier_count);
+        }
+        const array<float> cfo({ layout.rx_antennas, own.tx_antennas },
+                               &filter.now().cfo(user, 0, 0));
+        users.append(py::make_tuple(cfo, response));
+    }
+    return users;
+}
+
+const part published_filter_part(stage::kernels, [](py::module_& module) {
+    const particle_settings usual;
+    py::class_<published_filter>(module, "PublishedFilter",
+                                 "The SEKF or, given particles, the SK-APF, as in the papers.")
+        .def(py::init(&make_filter), "link"_a, py::kw_only(), "coupling"_a, "cfo_decay"_a,
+             "fading_decay"_a, "particles"_a = py::none(),
+             "first_grid_points"_a = usual.first_grid_points, "grid_points"_a = usual.grid_points)
+        .def("start", &published_filter::start, "noise_power"_a, "frame"_a)
+        .def("update", update, "samples"_a, "points"_a,
+             "Takes in samples [rx, time], and each user's points [tx, carrier].")
+        .def("predict", &published_filter::predict)
+        .def("step_back", &published_filter::step_back)
+        .def("estimates", estimates, "Each user's cfo [rx, tx] and response [rx, tx, carrier].");
+});
+
+} // namespace
+} // namespace gr::ofdma::bindings
