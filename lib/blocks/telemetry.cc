@@ -42,6 +42,22 @@ std::vector<cfloat> middle_response(const channel_state& state, int user)
     return response;
 }
 
+/// Those of a few symbols across the frame.
+std::vector<cfloat> equalised_points(const channel_state& state, int user)
+{
+    const auto& layout = state.layout();
+    const auto& own = layout.users[user];
+    const int step = 1 + own.bits_per_frame / own.bits_per_point / 512;
+    std::vector<cfloat> points;
+    for (int symbol = layout.training_symbols; symbol < layout.symbols; symbol += step) {
+        const auto rows = state.symbol(symbol).points(user);
+        for (int slot : own.data_slots) {
+            points.push_back(rows.get(0, slot));
+        }
+    }
+    return points;
+}
+
 } // namespace
 
 telemetry::telemetry(gr::block& block, const std::string& port, layout_ptr layout)
@@ -103,6 +119,16 @@ void telemetry::publish_channel(int index, const channel_state& state)
             metadata = with(metadata, "noise_power",
                             pmt::init_f32vector(d_layout->rx_antennas, status.noise_power.data()));
             publish(metadata, user, middle_response(state, user));
+        }
+    }
+}
+
+void telemetry::publish_equalised(int index, const channel_state& state)
+{
+    const auto frame = admit(index, state);
+    for (int user = 0; frame && user < d_layout->user_count; ++user) {
+        if (state.status(user).present) {
+            publish(frame, user, equalised_points(state, user));
         }
     }
 }

@@ -31,6 +31,8 @@ public:
                         const channel_state& state,
                         const soft_bits& bits,
                         bool cancelled);
+    /// For a stage whose state holds equalised points.
+    void publish_equalised(int index, const channel_state& state);
 
 private:
     /// Counts the frame, and gives its metadata if it is to be reported, or else null.
