@@ -30,4 +30,12 @@ NAMED_AIR: dict[str, dict[str, Any]] = {
     "radio": _RADIO,
     "radio-near-far": _RADIO | {"gain_db": (20, 0)},
     "radio-mobile": _RADIO | {"doppler": 0.01},
+    "doubly-selective": {
+        "delays": (0, 1, 2, 3, 4),
+        "powers": (0.28676, 0.23478, 0.19222, 0.15738, 0.12885),
+        "fading": "sample",
+        "doppler": 0.159375,
+        "cfo_spread": 0.5,
+        "esn0_db": 30,
+    },
 }

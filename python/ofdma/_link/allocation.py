@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from .._toml import Table, as_integer, as_list, naming
-from .parts import Carriers
+from .parts import Carriers, Points
 
 _ALLOCATIONS = ("subband", "interleaved", "tiled")
 
@@ -39,6 +39,17 @@ def pilot_carriers(user: Table, carriers: Carriers, fft_len: int) -> Carriers:
             "use 0 for none"
         )
     return carriers[spacing // 2 :: spacing] if spacing else carriers[:0]
+
+
+def guard_pilots(
+    carriers: Carriers, centres: Carriers, pilots: Points, guard: int
+) -> tuple[Carriers, Points]:
+    """Pilot carriers and pilots, with a zero on each of `carriers` within `guard` of a pilot."""
+    near = (abs(carriers[:, None] - centres) <= guard).any(axis=1)
+    clustered = np.union1d(carriers[near], centres)
+    padded = np.zeros((*pilots.shape[:2], len(clustered)), pilots.dtype)
+    padded[..., np.searchsorted(clustered, centres)] = pilots
+    return clustered, padded
 
 
 def _edges(fft_len: int) -> tuple[int, int]:

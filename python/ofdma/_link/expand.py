@@ -96,6 +96,8 @@ def _users(link: Table, channel: Channel, fft_len: int, data_symbols: int) -> tu
             pilots = _known_points(table, "pilots", antennas, len(pilot_carriers))
             if pilots is None:
                 pilots = sequences.pilots(seed, index, antennas, len(pilot_carriers))
+            guard = table.integer("pilot_guard", 0, low=0, high=fft_len)
+            pilot_carriers, pilots = allocation.guard_pilots(own, pilot_carriers, pilots, guard)
             coding = table.choice("coding", _native.Coding.__members__, "conv")
             modulation = _modulation(table.get("modulation", "qpsk"))
         users.append(

@@ -15,7 +15,7 @@ LINK_KEYS = (
 CHANNEL_KEYS = ("max_delay", "delay_profile", "doppler", "max_cfo", "cfo_walk", "cfo_model")
 USER_KEYS = (
     *("count", "tx_antennas", "modulation", "coding"),
-    *("carriers", "pilot_carriers", "pilot_spacing", "training", "pilots"),
+    *("carriers", "pilot_carriers", "pilot_spacing", "pilot_guard", "training", "pilots"),
 )
 
 _PLACES = {
