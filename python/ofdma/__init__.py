@@ -7,6 +7,7 @@ from ._link import Link
 from ._native import (
     cp_removal_fft,
     decoder,
+    em_receiver,
     frame_sync,
     ml_tracker,
     mmse_sd_detector,
@@ -29,6 +30,7 @@ __all__ = [
     "capture_source",
     "cp_removal_fft",
     "decoder",
+    "em_receiver",
     "frame_sync",
     "kernels",
     "ml_tracker",

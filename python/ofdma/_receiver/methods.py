@@ -79,6 +79,13 @@ DETECTORS = _by_name(
             *("step_variance", "noise_weight", "hinf_level", "anchor_at_start"),
         ),
     ),
+    Method(
+        "em",
+        _native.em_receiver,
+        _native.EmReceiver,
+        ("iterations", "as_published"),
+        replaces_tracker=True,
+    ),
 )
 
 

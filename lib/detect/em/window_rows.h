@@ -1,0 +1,35 @@
+#pragma once
+
+#include "math/fft.h"
+
+#include <algorithm>
+
+namespace gr::ofdma::em {
+
+/// Rows of complex values as the FFT takes them, padded with zeros to whole vectors. A real row
+/// holds each value twice, so that it scales both parts of a complex one.
+class window_rows
+{
+public:
+    window_rows(int rows, int count) : d_padded(simd::padded(count)), d_values(rows * d_padded) {}
+
+    int stride() const { return 2 * d_padded; }
+
+    float* operator[](int row) { return floats(&at(row, 0)); }
+    const float* operator[](int row) const { return floats(&d_values[row * d_padded]); }
+
+    cfloat& at(int row, int index) { return d_values[row * d_padded + index]; }
+    cfloat at(int row, int index) const { return d_values[row * d_padded + index]; }
+
+    float real(int row, int index) const { return at(row, index).real(); }
+    void set_real(int row, int index, float value) { at(row, index) = { value, value }; }
+
+    void fill(int row, float value) { std::fill_n((*this)[row], stride(), value); }
+    void copy(int row, const float* from) { std::copy_n(from, stride(), (*this)[row]); }
+
+private:
+    int d_padded;
+    aligned_vector<cfloat> d_values;
+};
+
+} // namespace gr::ofdma::em
