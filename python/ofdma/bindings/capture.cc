@@ -33,7 +33,7 @@ void raise_os_error(std::exception_ptr thrown)
     }
 }
 
-void bind_specs(py::module_& module)
+void bind_recording_specs(py::module_& module)
 {
     py::class_<byte_range>(module, "ByteRange").def(py::init<std::uint64_t, std::uint64_t>());
     py::class_<time_mark>(module, "TimeMark").def(py::init<std::uint64_t, std::uint64_t, double>());
@@ -133,7 +133,7 @@ void bind_tap(py::module_& module)
 const part capture_part(stage::blocks, [](py::module_& module) {
     py::register_local_exception_translator(raise_os_error);
     module.attr("MAX_CAPTURE_SEGMENTS") = max_capture_segments;
-    bind_specs(module);
+    bind_recording_specs(module);
     bind_kernels(module);
     bind_blocks(module);
     bind_tap(module);
