@@ -1,5 +1,9 @@
 cmake_minimum_required(VERSION 3.20)
-project(gr-ofdma VERSION 1.0.0 LANGUAGES C CXX)
+project(
+  gr-ofdma
+  VERSION 1.0.0
+  DESCRIPTION "A real-time GNU Radio receiver for the multi-user MIMO-OFDMA uplink"
+  LANGUAGES C CXX)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
@@ -11,23 +15,27 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+option(OFDMA_UNITY "Compile each folder as one unit: a quick first build, but slow edits" OFF)
+option(OFDMA_SANITIZE "Build for AddressSanitizer and UBSan, with the portable path only" OFF)
+
 find_program(CCACHE ccache)
-if(CCACHE)
+if(CCACHE AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
 endif()
 
-find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
-set(PYTHON_EXECUTABLE ${Python3_EXECUTABLE})
-find_package(Gnuradio 3.10 REQUIRED)
-find_package(pybind11 REQUIRED CONFIG)
-find_package(Eigen3 3.3 REQUIRED NO_MODULE)
-find_package(Threads REQUIRED)
-find_package(ZLIB REQUIRED)
-find_library(FFTW_LIBRARY fftw3f REQUIRED)
-find_library(FFTW_THREADS_LIBRARY fftw3f_threads REQUIRED)
+include(cmake/Dependencies.cmake)
 
 # Finite operands make the checks in std::complex's product and in sqrt needless.
 add_compile_options(-Wall -Wextra -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 
+if(OFDMA_SANITIZE)
+  include(cmake/Sanitize.cmake)
+else()
+  set(glue_optimisation -O1) # blocks and bindings are thin, and slow to compile
+endif()
+
+include(cmake/Combine.cmake)
+add_subdirectory(python/ofdma) # first, so that Ninja starts on the slowest unit
 add_subdirectory(lib)
-add_subdirectory(python/ofdma)
+include(cmake/Tidy.cmake)
+include(cmake/Install.cmake)

@@ -18,7 +18,7 @@ std::atomic<isa> chosen{ widest() };
 
 bool supported(isa set)
 {
-#ifdef __x86_64__
+#if defined(__x86_64__) && !defined(OFDMA_PORTABLE_ONLY)
     __builtin_cpu_init();
     if (set == isa::avx2) {
         return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");

@@ -37,7 +37,7 @@ Kernel* choose(Kernel* portable, Kernel* avx2, Kernel* avx512)
 } // namespace gr::ofdma::simd
 
 // NOLINTBEGIN(bugprone-macro-parentheses): a template's name cannot be put in parentheses
-#ifdef __x86_64__
+#if defined(__x86_64__) && !defined(OFDMA_PORTABLE_ONLY)
 #define OFDMA_SIMD(kernel)                                                                         \
     simd::choose(kernel<simd::isa::portable>, kernel<simd::isa::avx2>, kernel<simd::isa::avx512>)
 #else

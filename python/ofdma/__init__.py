@@ -1,5 +1,9 @@
 """A real-time receiver for the multi-user MIMO-OFDMA uplink."""
 
+from ._requirements import check_requirements as _check_requirements
+
+_check_requirements()
+
 from . import kernels
 from ._air.air import Air
 from ._capture import capture_sink, capture_source

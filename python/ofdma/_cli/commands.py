@@ -13,4 +13,5 @@ COMMANDS: dict[str, str] = {
     "simulate": "write a simulated recording, with its truth",
     "sweep": "measure error rates over a swept parameter",
     "reproduce": "run the experiments of the papers",
+    "doctor": "check the installation",
 }
