@@ -106,7 +106,7 @@ def spectrum(decibels: NDArray[np.float64], rate: float | None) -> str:
         axes.xaxis.set_major_formatter(EngFormatter("Hz"))
     _widen(axes, 20)
     if 1 < len(decibels) <= len(_GREYS):
-        axes.legend(loc="lower center", ncols=len(decibels), edgecolor="none")
+        axes.legend(loc="lower center", ncols=2, edgecolor="none", fontsize=8)
     return _image(axes.figure)
 
 

@@ -1,5 +1,6 @@
 """Gathers a run's figures, and lays them out as a page."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -73,7 +74,7 @@ class Report(Output):
         return [
             tag("h1", self._summary.headline()),
             tag("p", name),
-            tag("p", description),
+            tag("p", tag("small", description)),
             tag("p", " · ".join(facts), class_="facts"),
         ]
 
@@ -102,7 +103,9 @@ class Report(Output):
         figures = []
         for user, reservoir in enumerate(self._points):
             points = np.concatenate([np.zeros(0), *(message["data"] for message in reservoir.kept)])
-            modulation = self._run.link.users[user].modulation.upper()
+            modulation = re.sub(
+                r"qam(\d+)", r"\1-QAM", self._run.link.users[user].modulation
+            ).upper()
             note = f"{modulation}, from {counted(len(reservoir.kept), 'frame')}"
             figures.append(figure(f"User {user}", plots.constellation(user, points), note))
         return figures
@@ -114,8 +117,11 @@ class Report(Output):
         coarse = self._timeline.series(samples, bins)
         spacing = f"a spacing is {hz:,.0f} Hz" if (hz := self._run.spacing_hz) else ""
         if coded := [index for index, user in enumerate(users) if user.coding != "none"]:
+            failed = sum(tally.failed for tally in self._summary.users)
             errors = figure(
-                "Packet error rate", plots.error_rate(coarse, coded, rate), "of those heard"
+                "Packet error rate",
+                plots.error_rate(coarse, coded, rate),
+                f"{failed:,} of those heard failed",
             )
         else:
             evm = plots.track(fine, "evm_db", "dB", rate, 6)
