@@ -114,10 +114,10 @@ private:
 } // namespace
 
 capture_source::sptr
-capture_source::make(const recording_spec& recording, double sample_rate, bool repeat)
+capture_source::make(const recording_spec& recording, output_band band, bool repeat)
 {
-    return gnuradio::make_block_sptr<capture_source_impl>(recording_reader(recording, sample_rate),
-                                                          recording, sample_rate, repeat);
+    return gnuradio::make_block_sptr<capture_source_impl>(recording_reader(recording, band),
+                                                          recording, band.sample_rate, repeat);
 }
 
 } // namespace gr::ofdma

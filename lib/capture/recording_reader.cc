@@ -17,16 +17,16 @@ using antenna_pointers = std::array<cfloat*, limits::rx_antennas>;
 
 } // namespace
 
-recording_reader::recording_reader(const recording_spec& recording, double output_rate)
+recording_reader::recording_reader(const recording_spec& recording, output_band band)
 {
     for (const auto& file : recording.files) {
         d_antennas += d_files.emplace_back(file, recording.swap_iq).channels();
     }
     require_range("the recording's number of antennas", d_antennas, 1, limits::rx_antennas);
-    if (recording.sample_rate > 0 && output_rate > 0 &&
-        std::abs(recording.sample_rate / output_rate - 1) > same_rate) {
-        d_step = recording.sample_rate / output_rate;
-        d_resampler.emplace(d_step, d_antennas);
+    if (recording.sample_rate > 0 && band.sample_rate > 0 &&
+        std::abs(recording.sample_rate / band.sample_rate - 1) > same_rate) {
+        d_step = recording.sample_rate / band.sample_rate;
+        d_resampler.emplace(d_step, band.passband, d_antennas);
     }
 }
 

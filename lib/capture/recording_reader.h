@@ -11,8 +11,7 @@ namespace gr::ofdma {
 class recording_reader
 {
 public:
-    /// It resamples if `output_rate` and the recording's are both above zero, and differ.
-    recording_reader(const recording_spec& recording, double output_rate);
+    recording_reader(const recording_spec& recording, output_band band);
 
     int antennas() const { return d_antennas; }
 

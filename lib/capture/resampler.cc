@@ -9,9 +9,10 @@
 namespace gr::ofdma {
 namespace {
 
-// Counted in samples of the lower rate. Flat to ±0.45 of that rate, and 65 dB down from ±0.55.
+// Counted in samples, and in cycles per sample, of the lower rate.
 constexpr int span = 48;
 constexpr int phases_per_sample = 1024;
+constexpr double transition = 0.1; // from flat to 60 dB down
 constexpr double kaiser_beta = 6.5;
 
 constexpr int input_samples = 8192;
@@ -27,30 +28,32 @@ double bessel_i0(double x)
     return sum;
 }
 
-double windowed_sinc(double time)
+double windowed_sinc(double time, double cutoff)
 {
     static const double peak = bessel_i0(kaiser_beta);
     const double edge = 2 * time / span;
     if (std::abs(edge) >= 1) {
         return 0;
     }
-    const double sinc = time == 0 ? 1 : std::sin(pi * time) / (pi * time);
+    const double sinc = time == 0 ? 2 * cutoff : std::sin(two_pi * cutoff * time) / (pi * time);
     return sinc * bessel_i0(kaiser_beta * std::sqrt(1 - edge * edge)) / peak;
 }
 
 } // namespace
 
-resampler::resampler(double step, int antennas) : d_step(step)
+resampler::resampler(double step, double passband, int antennas) : d_step(step)
 {
     require_range("the recording's sample rate over the link's", step, min_step, max_step);
+    require_range("passband", passband, 0.1, 0.6);
     const double stretch = std::max(step, 1.);
+    const double cutoff = std::min(passband + transition / 2, stretch / 2);
     d_taps = simd::padded(std::ceil(span * stretch));
     d_phases = std::ceil(phases_per_sample / stretch);
     const int centre = d_taps / 2 - 1;
     for (int phase = 0; phase <= d_phases; ++phase) {
         for (int tap = 0; tap < d_taps; ++tap) {
             const double time = tap - centre - static_cast<double>(phase) / d_phases;
-            d_filters.insert(d_filters.end(), 2, windowed_sinc(time / stretch) / stretch);
+            d_filters.insert(d_filters.end(), 2, windowed_sinc(time / stretch, cutoff) / stretch);
         }
     }
     d_inputs.assign(antennas, std::vector<cfloat>(d_taps + input_samples));

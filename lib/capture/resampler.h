@@ -17,8 +17,9 @@ public:
     static constexpr double max_step = 64;
     static constexpr double min_step = 1. / 16;
 
-    /// `step` is the input rate over the output rate.
-    resampler(double step, int antennas);
+    /// `step` is the input rate over the output rate. The filter is flat to ±`passband` of the
+    /// output rate, where the input's rate leaves room for that.
+    resampler(double step, double passband, int antennas);
 
     /// Makes room for input, and returns for how many samples.
     int make_room();

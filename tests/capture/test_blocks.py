@@ -62,6 +62,14 @@ def test_resampling_rejects_what_would_alias(save):
     assert np.abs(output[0, 50:-50]).max() < 1e-3
 
 
+@pytest.mark.parametrize(("guard", "gain"), [(0, 1), (8, 0.5)])
+def test_the_band_is_kept_to_its_edge_only_if_the_link_uses_it(save, replay, guard, gain):
+    link = ofdma.Link(fft_len=64, rx_antennas=1, sample_rate=1e6, guard_carriers=guard)
+    edge = np.exp(-2j * np.pi * 0.25 * np.arange(2000))[None].astype(np.complex64)
+    output, _ = replay(ofdma.capture_source(link, save(edge, sample_rate=2e6)))
+    assert_allclose(np.abs(output[0, 50:-50]), gain, atol=3e-3)
+
+
 def test_resampled_output_and_times_do_not_depend_on_the_cuts(save, samples, link, replay):
     meta = save(samples, sample_rate=2e6, captures=BREAK)
     whole, _ = replay(ofdma.capture_source(link, meta))

@@ -16,8 +16,7 @@ class capture_source : virtual public gr::sync_block
 public:
     using sptr = std::shared_ptr<capture_source>;
 
-    /// `sample_rate` is that of the outputs, in Hz; 0 keeps the recording's.
-    static sptr make(const recording_spec& recording, double sample_rate = 0, bool repeat = false);
+    static sptr make(const recording_spec& recording, output_band band = {}, bool repeat = false);
 
     /// Recorded samples per output sample.
     virtual double step() const = 0;

@@ -34,6 +34,12 @@ struct recording_spec {
     bool swap_iq = false;
 };
 
+/// What a recording is resampled to, if it states another rate.
+struct output_band {
+    double sample_rate = 0; ///< Hz; 0 keeps the recording's
+    double passband = 0.45; ///< the filter is flat to this share of that rate, on either side
+};
+
 /// A SigMF recording to be written.
 struct sigmf_spec {
     std::string stem;     ///< the path without .sigmf-data or .sigmf-meta

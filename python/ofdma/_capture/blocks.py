@@ -3,6 +3,8 @@
 import os
 from collections.abc import Sequence
 
+import numpy as np
+
 from .. import _native
 from .._link import Link
 from .._toml import naming
@@ -15,7 +17,15 @@ def source_of(
     recording: Recording, link: Link | None, repeat: bool = False
 ) -> _native.capture_source:
     with naming(recording.name):
-        return _native.capture_source(recording.spec(), (link and link.sample_rate) or 0.0, repeat)
+        return _native.capture_source(recording.spec(), _band_of(link), repeat)
+
+
+def _band_of(link: Link | None) -> _native.OutputBand:
+    """Without guard carriers, some noise folded onto the band's edge harms less than losing it."""
+    if link is None:
+        return _native.OutputBand()
+    outermost = max(np.abs(user.carriers).max() for user in link.users) + link.channel.max_cfo + 1
+    return _native.OutputBand(link.sample_rate or 0.0, np.clip(outermost / link.fft_len, 0.45, 0.6))
 
 
 def capture_source(

@@ -130,7 +130,8 @@ def _other_rates(
     recording: Recording, link: Link, start: int, lag: float | None
 ) -> Iterator[_Trial]:
     step = _step(recording, link)
-    for ratio in (*_COMMON_RATIOS, (lag or link.fft_len) / link.fft_len):
+    suggested = [lag / period for period in _periods(link)] if lag else []
+    for ratio in (*_COMMON_RATIOS, *suggested):
         if abs(ratio - 1) > 0.005 and 1 / 16 <= ratio * step <= 64:
             as_if = dataclasses.replace(recording, sample_rate=ratio * step)
             cure = (
@@ -187,12 +188,18 @@ def _repetition(samples: Samples, link: Link) -> float | None:
     return lag + (after - before) / (2 * (2 * peak - before - after))
 
 
+def _periods(link: Link) -> set[float]:
+    """The lags at which the link's signal repeats. A user on every nth carrier repeats n times."""
+    combs = {int(np.gcd.reduce(np.diff(user.carriers))) or 1 for user in link.users}
+    return {link.fft_len / comb for comb in {1, *combs}}
+
+
 def _suspicions(link: Link, lag: float | None) -> list[str]:
     tried = "Other datatypes, sample rates and offsets, and swapped I and Q, give no frame either."
     if lag is None:
         finding = "No cyclic prefix stands out."
         check = "that the transmitters were on, the centre frequency, the gain, and the link"
-    elif abs(lag - link.fft_len) <= 1:
+    elif any(abs(lag - period) <= 1 for period in _periods(link)):
         finding = f"It looks like OFDM with the link's fft_len of {link.fft_len}."
         check = "that the transmitters use this link's carriers and training"
     else:

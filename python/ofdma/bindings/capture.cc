@@ -22,11 +22,10 @@ std::vector<Sample*> rows_of(Sample* first, py::ssize_t rows, py::ssize_t column
     return starts;
 }
 
-// NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 sets the signature
 void raise_os_error(std::exception_ptr thrown)
 {
     try {
-        std::rethrow_exception(thrown);
+        std::rethrow_exception(std::move(thrown));
     } catch (const std::system_error& error) {
         const auto text = py::reinterpret_steal<py::str>(PyUnicode_DecodeFSDefault(error.what()));
         PyErr_SetObject(PyExc_OSError, py::make_tuple(error.code().value(), text).ptr());
@@ -41,6 +40,7 @@ void bind_recording_specs(py::module_& module)
         .def(py::init<std::string, std::string, int, std::vector<byte_range>>());
     py::class_<recording_spec>(module, "RecordingSpec")
         .def(py::init<std::vector<sample_file>, double, std::vector<time_mark>, bool>());
+    py::class_<output_band>(module, "OutputBand").def(py::init<>()).def(py::init<double, double>());
     py::class_<sigmf_spec>(module, "SigmfSpec")
         .def(py::init<std::string, std::string, int, std::string, std::string>());
 }
@@ -48,7 +48,7 @@ void bind_recording_specs(py::module_& module)
 void bind_kernels(py::module_& module)
 {
     module.def("read_recording", [](const recording_spec& recording, double rate, int limit) {
-        recording_reader reader(recording, rate);
+        recording_reader reader(recording, { rate });
         array<cfloat> samples({ reader.antennas(), limit });
         const auto rows = rows_of(samples.mutable_data(), reader.antennas(), limit);
         const int count = reader.read(limit, rows.data());
