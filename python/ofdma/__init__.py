@@ -7,6 +7,8 @@ _check_requirements()
 from . import kernels
 from ._air.air import Air
 from ._capture import capture_sink, capture_source
+from ._companion import SAMPLE_RECORDING
+from ._dashboard import dashboard
 from ._link import Link
 from ._native import (
     cp_removal_fft,
@@ -25,14 +27,17 @@ from ._native import (
     uplink_channel,
     user_transmitter,
 )
+from ._packet_outputs import packet_printer, payload_sink
 from ._receiver.block import uplink_receiver
 
 __all__ = [
+    "SAMPLE_RECORDING",
     "Air",
     "Link",
     "capture_sink",
     "capture_source",
     "cp_removal_fft",
+    "dashboard",
     "decoder",
     "em_receiver",
     "frame_sync",
@@ -40,9 +45,11 @@ __all__ = [
     "ml_tracker",
     "mmse_sd_detector",
     "overflow_counter",
+    "packet_printer",
     "packet_sink",
     "packet_source",
     "parallel_sekf",
+    "payload_sink",
     "qrdm_detector",
     "sigma_point_tracker",
     "skapf",

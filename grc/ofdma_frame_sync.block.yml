@@ -1,0 +1,40 @@
+id: ofdma_frame_sync
+label: Frame Sync
+category: '[OFDMA]/Receiver Stages'
+flags: [python, disable_bypass]
+
+parameters:
+- id: link
+  label: Link
+  dtype: raw
+  default: ofdma_link_0
+  hide: ${ 'part' if link else 'none' }
+- id: check
+  label: Settings
+  dtype: ${ ofdma._companion.check('frame_sync', locals()) }
+  hide: all
+
+inputs:
+- label: rx
+  dtype: complex
+  multiplicity: ${ link.rx_antennas if link else 1 }
+
+outputs:
+- domain: ofdma_frames
+  id: frames
+  dtype: complex
+  vlen: ${ link.rx_antennas * link.frame_len if link else 1 }
+
+templates:
+  imports: from gnuradio import ofdma
+  make: ofdma.frame_sync(${link})
+
+documentation: |-
+  Finds frames by the users' summed training, without knowing who is present, and removes the \
+  receiver's DC offset and IQ imbalance. Level does not matter.
+
+  Inputs: the receive antennas. An rx_time tag on the first gives the time, and marks lost \
+  samples.
+  frames: whole frames, tagged frame_start and perhaps rx_time, for CP Removal + FFT.
+
+file_format: 1

@@ -1,0 +1,182 @@
+id: ofdma_link
+label: Link
+category: '[OFDMA]'
+flags: [show_id, python, not_dsp, disable_bypass]
+
+parameters:
+- id: source
+  label: From
+  dtype: enum
+  default: preset
+  options: [preset, file, fields]
+  option_labels: [Preset, File, Fields]
+  hide: part
+- id: preset
+  label: Preset
+  dtype: enum
+  default: demo
+  options: [demo, doubly-selective, four-user-128, paper-2x2, paper-4x4, pilotless-512, radio, radio-mobile, tiled-1024, wide-2048]
+  hide: ${ 'none' if source == 'preset' else 'all' }
+- id: file
+  label: File
+  dtype: file_open
+  hide: ${ 'none' if source == 'file' else 'all' }
+- id: count
+  label: Users
+  dtype: int
+  default: '2'
+  hide: ${ 'none' if source == 'fields' else 'all' }
+- id: tx_antennas
+  label: Antennas per User
+  dtype: int
+  default: '2'
+  hide: ${ 'none' if source == 'fields' else 'all' }
+- id: rx_antennas
+  label: Receive Antennas
+  dtype: int
+  default: '2'
+  hide: ${ 'none' if source == 'fields' else 'all' }
+- id: fft_len
+  label: FFT Length
+  dtype: int
+  default: '128'
+  hide: ${ 'none' if source == 'fields' else 'all' }
+- id: cp_len
+  label: Prefix (samples)
+  dtype: int
+  default: '16'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: data_symbols
+  label: Data Symbols
+  dtype: int
+  default: '40'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: training_symbols
+  label: Training Symbols
+  dtype: raw
+  default: None
+  options: [None]
+  option_labels: [Automatic]
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: allocation
+  label: Allocation
+  dtype: enum
+  default: subband
+  options: [subband, interleaved, tiled]
+  option_labels: [Sub-band, Interleaved, Tiled]
+  hide: ${ 'none' if source == 'fields' else 'all' }
+- id: modulation
+  label: Modulation
+  dtype: enum
+  default: qpsk
+  options: [bpsk, qpsk, qam16, qam64]
+  option_labels: [BPSK, QPSK, '16-QAM', '64-QAM']
+  hide: ${ 'none' if source == 'fields' else 'all' }
+- id: coding
+  label: Coding
+  dtype: enum
+  default: conv
+  options: [conv, none]
+  option_labels: ['Convolutional, with CRC', None]
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: pilot_spacing
+  label: Pilot Spacing (carriers)
+  dtype: raw
+  default: None
+  options: [None, '0']
+  option_labels: [Automatic, No pilots]
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: max_delay
+  label: Delay Spread (samples)
+  category: Channel
+  dtype: raw
+  default: None
+  options: [None]
+  option_labels: [Automatic]
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: doppler
+  label: Doppler × Symbol Period
+  category: Channel
+  dtype: real
+  default: '0.001'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: max_cfo
+  label: Largest Offset (spacings)
+  category: Channel
+  dtype: real
+  default: '0.5'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: cfo_model
+  label: One Offset for Each
+  category: Channel
+  dtype: enum
+  default: user
+  options: [user, rx_antenna, antenna_pair]
+  option_labels: [User, User and receive antenna, Antenna pair]
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: sample_rate
+  label: Sample Rate (Hz)
+  dtype: raw
+  default: None
+  options: [None]
+  option_labels: [As the link has it]
+  hide: ${ 'none' if sample_rate else 'part' }
+- id: changes
+  label: Changes
+  dtype: raw
+  default: '{}'
+  hide: ${ 'none' if changes else 'part' }
+- id: check
+  label: Settings
+  dtype: ${ ofdma._companion.check('Link', locals()) }
+  hide: all
+
+value: ${ ofdma._companion.link_to_show(locals()) }
+
+templates:
+  imports: from gnuradio import ofdma
+  var_make: |-
+    ## Keys are quoted, or Companion would take them for variables of the same name.
+    % if source == 'fields':
+    self.${id} = ${id} = ofdma.Link().replace(**{
+        "count": ${count},
+        "tx_antennas": ${tx_antennas},
+        "rx_antennas": ${rx_antennas},
+        "fft_len": ${fft_len},
+        "cp_len": ${cp_len},
+        "data_symbols": ${data_symbols},
+        "training_symbols": ${training_symbols},
+        "allocation": "${allocation}",
+        "modulation": "${modulation}",
+        "coding": "${coding}",
+        "pilot_spacing": ${pilot_spacing},
+        "max_delay": ${max_delay},
+        "doppler": ${doppler},
+        "max_cfo": ${max_cfo},
+        "cfo_model": "${cfo_model}",
+    })
+    % elif source == 'preset':
+    self.${id} = ${id} = ofdma.Link.load("${preset}")
+    % else:
+    self.${id} = ${id} = ofdma.Link.load(${file})
+    % endif
+    % if sample_rate() is not None:
+    self.${id} = ${id} = ${id}.replace(**{"sample_rate": ${sample_rate}})
+    % endif
+    % if changes():
+    self.${id} = ${id} = ${id}.replace(**${changes})
+    % endif
+
+documentation: |-
+  The waveform that users and base station agree on. Add one first: every other OFDMA block names \
+  its ID, and takes its ports and sizes from it.
+
+  From: a preset, a link file (give its full path), or the fields here, which make all users \
+  alike. The Channel tab is what the receiver may assume about the air.
+  Changes: any keys of a link file, applied last, as in {"allocation": "interleaved", "doppler": \
+  0.01}.
+
+  Other blocks can use its attributes, such as ofdma_link_0.sample_rate, .rx_antennas, .frame_len \
+  and .users[0].tx_antennas. A link cannot change while the flowgraph runs.
+
+file_format: 1

@@ -1,0 +1,301 @@
+id: ofdma_uplink_channel
+label: Uplink Channel
+category: '[OFDMA]/Users and Air'
+flags: [python, disable_bypass]
+
+parameters:
+- id: link
+  label: Link
+  dtype: raw
+  default: ofdma_link_0
+  hide: ${ 'part' if link else 'none' }
+- id: source
+  label: Air From
+  dtype: enum
+  default: fields
+  options: [fields, file]
+  option_labels: [Fields, Scenario or file]
+  hide: part
+- id: file
+  label: Air
+  dtype: file_open
+  default: radio
+  hide: ${ 'none' if source == 'file' else 'all' }
+- id: esn0_db
+  label: Es/N0 (dB)
+  dtype: real
+  default: '25'
+  hide: ${ 'none' if source == 'fields' else 'all' }
+- id: cfo
+  label: Offset (spacings)
+  dtype: raw
+  default: '0.2'
+  hide: ${ 'none' if source == 'fields' else 'all' }
+- id: gain_db
+  label: Power (dB)
+  dtype: raw
+  default: '0'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: doppler
+  label: Doppler × Symbol Period
+  dtype: raw
+  default: '0.001'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: redraw
+  label: Each Frame
+  dtype: bool
+  default: 'False'
+  options: ['True', 'False']
+  option_labels: [Draws a new channel, Continues the channel]
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: delays
+  label: Delays (samples)
+  category: Paths
+  dtype: raw
+  default: '[0, 1, 2]'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: powers
+  label: Powers (linear)
+  category: Paths
+  dtype: raw
+  default: '[]'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: fading
+  label: Fading
+  category: Paths
+  dtype: enum
+  default: symbol
+  options: [symbol, sample, none]
+  option_labels: [Symbol by symbol, Sample by sample, None]
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: taps
+  label: Taps, without Fading
+  category: Paths
+  dtype: raw
+  default: '[]'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: lateness
+  label: Lateness (samples)
+  category: Paths
+  dtype: raw
+  default: '0'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: lateness_spread
+  label: Lateness Spread (samples)
+  category: Paths
+  dtype: raw
+  default: '0'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: cfo_spread
+  label: Offset Spread (± spacings)
+  category: Oscillators
+  dtype: raw
+  default: '0'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: cfo_walk
+  label: Offset Walk (variance per symbol)
+  category: Oscillators
+  dtype: raw
+  default: '0'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: cfo_model
+  label: One Offset for Each
+  category: Oscillators
+  dtype: enum
+  default: user
+  options: [user, rx_antenna, antenna_pair]
+  option_labels: [User, User and receive antenna, Antenna pair]
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: phase_noise
+  label: Phase Noise (rad² per sample)
+  category: Oscillators
+  dtype: raw
+  default: '0'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: clock_ppm
+  label: Clock Error (ppm)
+  category: Oscillators
+  dtype: raw
+  default: '0'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: clock_spread_ppm
+  label: Clock Spread (± ppm)
+  category: Oscillators
+  dtype: raw
+  default: '0'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: rx_skew
+  label: Antenna Skew (samples)
+  category: Radio
+  dtype: raw
+  default: '0'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: rx_gain_db
+  label: Antenna Gain (dB)
+  category: Radio
+  dtype: raw
+  default: '0'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: dead_antennas
+  label: Dead Antennas
+  category: Radio
+  dtype: raw
+  default: '[]'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: tone_db
+  label: Tone over Noise (dB)
+  category: Radio
+  dtype: real
+  default: 'float("-inf")'
+  options: ['float("-inf")']
+  option_labels: [None]
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: tone_frequency
+  label: Tone Frequency (spacings)
+  category: Radio
+  dtype: real
+  default: '0'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: iq_gain_db
+  label: IQ Gain Error (dB)
+  category: Radio
+  dtype: real
+  default: '0'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: iq_phase_deg
+  label: IQ Phase Error (degrees)
+  category: Radio
+  dtype: real
+  default: '0'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: dc_db
+  label: DC over Signal (dB)
+  category: Radio
+  dtype: real
+  default: 'float("-inf")'
+  options: ['float("-inf")']
+  option_labels: [None]
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: scale
+  label: Amplitude Scale
+  category: Radio
+  dtype: real
+  default: '1'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: clip
+  label: Clip Level
+  category: Radio
+  dtype: real
+  default: 'float("inf")'
+  options: ['float("inf")']
+  option_labels: [None]
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: adc_bits
+  label: ADC Bits (0 for floats)
+  category: Radio
+  dtype: int
+  default: '0'
+  hide: ${ 'part' if source == 'fields' else 'all' }
+- id: seed
+  label: Seed
+  dtype: int
+  default: '0'
+  hide: part
+- id: check
+  label: Settings
+  dtype: ${ ofdma._companion.check('uplink_channel', locals()) }
+  hide: all
+
+inputs:
+- label: tx
+  dtype: complex
+  multiplicity: ${ sum(user.tx_antennas for user in link.users) if link else 1 }
+
+outputs:
+- label: rx
+  dtype: complex
+  multiplicity: ${ link.rx_antennas if link else 1 }
+- domain: message
+  id: truth
+  optional: true
+
+templates:
+  imports: |-
+    import numpy
+    from gnuradio import ofdma
+  make: |-
+    ofdma.uplink_channel(
+        ${link},
+        % if source == 'fields':
+        ofdma.Air(
+            esn0_db=${esn0_db},
+            cfo=${cfo},
+            gain_db=${gain_db},
+            doppler=${doppler},
+            redraw=${redraw},
+            delays=${delays},
+            powers=${powers},
+            fading="${fading}",
+            taps=${taps},
+            lateness=${lateness},
+            lateness_spread=${lateness_spread},
+            cfo_spread=${cfo_spread},
+            cfo_walk=${cfo_walk},
+            cfo_model="${cfo_model}",
+            phase_noise=${phase_noise},
+            clock_ppm=${clock_ppm},
+            clock_spread_ppm=${clock_spread_ppm},
+            rx_skew=${rx_skew},
+            rx_gain_db=${rx_gain_db},
+            dead_antennas=${dead_antennas},
+            tone_db=${tone_db},
+            tone_frequency=${tone_frequency},
+            iq_gain_db=${iq_gain_db},
+            iq_phase_deg=${iq_phase_deg},
+            dc_db=${dc_db},
+            scale=${scale},
+            clip=${clip},
+            adc_bits=${adc_bits},
+        ),
+        % else:
+        ofdma.Air.load(${file}),
+        % endif
+        ${seed},
+    )
+  callbacks:
+  - |-
+    % if source == 'fields':
+    set_esn0_db(${esn0_db})
+    % endif
+  - |-
+    % if source == 'fields':
+    for _user, _value in enumerate(numpy.broadcast_to(${cfo}, ${len(link().users)})):
+        self.${id}.set_cfo(_user, _value)
+    % endif
+  - |-
+    % if source == 'fields':
+    for _user, _value in enumerate(numpy.broadcast_to(${gain_db}, ${len(link().users)})):
+        self.${id}.set_gain_db(_user, _value)
+    % endif
+  - |-
+    % if source == 'fields':
+    for _user, _value in enumerate(numpy.broadcast_to(${doppler}, ${len(link().users)})):
+        self.${id}.set_doppler(_user, _value)
+    % endif
+
+documentation: |-
+  Simulates the air: each user's multipath, fading, oscillator and lateness, then noise and the \
+  faults of the base station's radio.
+
+  Inputs: each antenna of user 0, then of user 1, and so on, straight from User Transmitters. \
+  Outputs: the receive antennas. The block finishes when any input ends.
+  truth: a message for each frame that a user sent, with its true offsets and channel.
+
+  A setting that concerns users or antennas takes one value for all, or a list with a value for \
+  each, as in [0.3, -0.3]. Es/N0, Offset, Power and Doppler can change while running; the last \
+  three act from the user's next frame. Empty Powers make the paths equal.
+
+  Air From "Scenario or file" takes a name such as radio or paper-2x2, or an air file. The \
+  manual's page on simulation explains every setting.
+
+file_format: 1

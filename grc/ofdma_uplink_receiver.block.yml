@@ -1,0 +1,117 @@
+id: ofdma_uplink_receiver
+label: Uplink Receiver
+category: '[OFDMA]'
+flags: [python, disable_bypass]
+
+parameters:
+- id: link
+  label: Link
+  dtype: raw
+  default: ofdma_link_0
+  hide: ${ 'part' if link else 'none' }
+- id: tracker
+  label: Tracker
+  dtype: enum
+  default: sekf
+  options: [sekf, skapf, ekf, ukf, cdkf, ml]
+  option_labels: [Parallel SEKF, SK-APF, 'Sigma-Point: EKF', 'Sigma-Point: UKF', 'Sigma-Point: CDKF', ML]
+  hide: ${ 'none' if detector != 'em' else 'all' }
+- id: detector
+  label: Detector
+  dtype: enum
+  default: qrdm
+  options: [qrdm, mmse-sd, em]
+  option_labels: [QRD-M, MMSE-SD, EM]
+- id: survivors
+  label: Survivors (M)
+  dtype: int
+  default: '16'
+  hide: ${ 'none' if detector == 'qrdm' else 'all' }
+- id: passes
+  label: Cancellation Passes
+  dtype: int
+  default: '4'
+  hide: ${ 'none' if detector == 'qrdm' else 'all' }
+- id: tracker_settings
+  label: Tracker Settings
+  dtype: raw
+  default: '{}'
+  hide: ${ 'none' if tracker_settings else 'part' }
+- id: detector_settings
+  label: Detector Settings
+  dtype: raw
+  default: '{}'
+  hide: ${ 'none' if detector_settings else 'part' }
+- id: threads
+  label: Threads
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if threads == 1 else 'none' }
+- id: report_every
+  label: Report Every (frames)
+  dtype: int
+  default: '1'
+  hide: part
+- id: check
+  label: Settings
+  dtype: ${ ofdma._companion.check('uplink_receiver', locals()) }
+  hide: all
+
+inputs:
+- label: rx
+  dtype: complex
+  multiplicity: ${ link.rx_antennas if link else 1 }
+
+outputs:
+- domain: message
+  id: packets
+  optional: true
+- domain: message
+  id: channel
+  optional: true
+- domain: message
+  id: points
+  optional: true
+
+templates:
+  imports: from gnuradio import ofdma
+  make: |-
+    ofdma.uplink_receiver(
+        ${link},
+        tracker="${tracker}",
+        detector="${detector}",
+        threads=${threads},
+        tracker_settings=${tracker_settings},
+        % if detector == 'qrdm':
+        detector_settings={"survivors": ${survivors}, "passes": ${passes}, **${detector_settings}},
+        % else:
+        detector_settings=${detector_settings},
+        % endif
+    )
+    self.${id}.set_report_every(${report_every})
+  callbacks:
+  - |-
+    % if detector == 'qrdm':
+    self.${id}.detector.set_survivors(${survivors})
+    % endif
+  - |-
+    % if detector == 'qrdm':
+    self.${id}.detector.set_passes(${passes})
+    % endif
+  - set_report_every(${report_every})
+
+documentation: |-
+  The whole receiver in one block: Frame Sync, CP Removal + FFT, a tracker, a detector and the \
+  Decoder. Start with this one.
+
+  Inputs: the receive antennas, at any level.
+  packets: a PDU for each user heard in each frame; see the Decoder.
+  channel and points: reports for the Dashboard, in one frame of every Report Every.
+
+  Survivors and Cancellation Passes are the QRD-M detector's, and can change while running. 0 \
+  passes turns cancellation off.
+  Tracker Settings and Detector Settings: the arguments of the separate blocks, as in {"smooth": \
+  False}.
+  Threads: for each of tracker and detector. The output is the same for any number.
+
+file_format: 1

@@ -1,0 +1,110 @@
+"""Tries a block's settings with the code that will run them, but touches no file or device."""
+
+import importlib
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from .. import _native
+from .._air.air import Air
+from .._air.keys import KEYS as AIR_KEYS
+from .._capture import open_recording
+from .._capture.writer import sigmf_spec
+from .._link import Link
+from .._receiver.block import uplink_receiver
+from .links import Fields, link_from
+
+# What Companion adds to the fields of every block.
+_NOT_SETTINGS = {"id", "alias", "affinity", "minoutbuf", "maxoutbuf", "comment", "check"}
+_NOT_SETTINGS |= {"ofdma", "__builtins__"}
+
+
+def check(block: str, fields: Fields) -> str:
+    """Raises ValueError or OSError if `ofdma.<block>` would refuse these fields.
+
+    Returns a type of parameter, as that is what Companion asked for.
+    """
+    if "link" in fields and not isinstance(fields["link"], Link):
+        raise ValueError("Link must be the ID of a Link block")
+    try:
+        if block in _TRIALS:
+            _TRIALS[block](fields)
+        else:
+            _make(block, fields)
+    except TypeError:
+        raise ValueError("a setting is empty, too large or of the wrong type") from None
+    return "raw"
+
+
+def _make(block: str, fields: Fields) -> None:
+    """For the many blocks whose parameters are named as their arguments are."""
+    settings = {key: value for key, value in fields.items() if key not in _NOT_SETTINGS}
+    report_every = settings.pop("report_every", None)
+    made = getattr(importlib.import_module("..", __package__), block)(**settings)
+    if report_every is not None:
+        made.set_report_every(report_every)
+
+
+def _user_transmitter(fields: Fields) -> None:
+    if fields["input"] == "stream" and not fields["packet_len_tag"]:
+        raise ValueError("a stream input needs a Packet Length Tag")
+    names = ["gap", "continuous", *(["start_time", "timing_advance"] if fields["timed"] else [])]
+    _native.user_transmitter(fields["link"], fields["user"], **{key: fields[key] for key in names})
+
+
+def _uplink_channel(fields: Fields) -> None:
+    if fields["source"] == "fields":
+        air = Air(**{key: fields[key] for key in AIR_KEYS})
+    else:
+        air = Air.load(fields["file"])
+    _native.uplink_channel(fields["link"], air, fields["seed"])
+
+
+def _uplink_receiver(fields: Fields) -> None:
+    search = ("survivors", "passes") if fields["detector"] == "qrdm" else ()
+    names = ("link", "tracker", "detector", "threads", "tracker_settings")
+    receiver = uplink_receiver(
+        **{key: fields[key] for key in names},
+        detector_settings={key: fields[key] for key in search} | fields["detector_settings"],
+    )
+    receiver.set_report_every(fields["report_every"])
+
+
+def _capture_source(fields: Fields) -> None:
+    names = [fields["file"], *fields["more_files"]]
+    if not all(names):
+        raise ValueError("no recording is named")
+    # A relative path starts where the flowgraph will run, and reading a pipe would empty it.
+    paths = [Path(name) for name in names]
+    if all(path.is_absolute() and (path.is_file() or not path.exists()) for path in paths):
+        with warnings.catch_warnings(action="ignore"):
+            open_recording(names, fields["link"], fields["datatype"], fields["sample_rate"])
+
+
+def _capture_sink(fields: Fields) -> None:
+    sigmf_spec(*(fields[key] for key in ("path", "link", "datatype", "frequency", "description")))
+    _require_folder(fields["path"])
+
+
+def _payload_sink(fields: Fields) -> None:
+    if not fields["path"]:
+        raise ValueError("no file is named")
+    _require_folder(fields["path"])
+
+
+def _require_folder(path: str) -> None:
+    folder = Path(path).parent
+    if folder.is_absolute() and not folder.is_dir():
+        raise ValueError(f"there is no folder {folder}")
+
+
+_TRIALS: dict[str, Callable[[Fields], Any]] = {
+    "Link": link_from,
+    "user_transmitter": _user_transmitter,
+    "uplink_channel": _uplink_channel,
+    "uplink_receiver": _uplink_receiver,
+    "capture_source": _capture_source,
+    "capture_sink": _capture_sink,
+    "payload_sink": _payload_sink,
+}

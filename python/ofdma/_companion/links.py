@@ -1,0 +1,37 @@
+"""The value of a Link block."""
+
+import contextlib
+from collections.abc import Mapping
+from typing import Any
+
+from .._link import Link
+from .._link.keys import CHANNEL_KEYS, LINK_KEYS, USER_KEYS
+
+Fields = Mapping[str, Any]  # a block's parameters, evaluated
+
+_last_good: dict[str, Link] = {}  # by the block's ID
+
+
+def link_from(fields: Fields) -> Link:
+    if fields["source"] == "fields":
+        keys = _among(fields, (*LINK_KEYS, *CHANNEL_KEYS, *USER_KEYS))
+        link = Link().replace(**keys)
+    else:
+        link = Link.load(fields[fields["source"]])
+        if fields["sample_rate"] is not None:
+            link = link.replace(sample_rate=fields["sample_rate"])
+    return link.replace(**fields["changes"]) if fields["changes"] else link
+
+
+def link_to_show(fields: Fields) -> Link:
+    """The block's link or, while that is at fault, the last one that was not.
+
+    With no link, the other blocks would shrink to one port each, and lose their wires.
+    """
+    with contextlib.suppress(ValueError, TypeError, OSError):
+        _last_good[fields["id"]] = link_from(fields)
+    return _last_good.get(fields["id"]) or Link.load("demo")
+
+
+def _among(fields: Fields, keys: tuple[str, ...]) -> dict[str, Any]:
+    return {key: fields[key] for key in keys if key in fields}
