@@ -3,9 +3,27 @@
 #include "link/require.h"
 
 namespace gr::ofdma {
+namespace {
+
+/// Least squares needs a channel that is constant over the training: a free slope for each weight
+/// would explain any offset.
+model_ptr without_slopes(model_ptr model)
+{
+    for (const auto& branches : model->map.user_branches) {
+        const auto& modes = model->modes(branches.first);
+        if (modes.mode_count > modes.count) {
+            link_spec still = model->layout->link;
+            still.channel.doppler = 0;
+            return make_model(still);
+        }
+    }
+    return model;
+}
+
+} // namespace
 
 em_search::em_search(model_ptr model, ml_settings settings)
-    : d_model(std::move(model)), d_layout(*d_model->layout), d_map(d_model->map),
+    : d_model(without_slopes(std::move(model))), d_layout(*d_model->layout), d_map(d_model->map),
       d_iterations(settings.iterations), d_grid(d_layout, settings.grid_step),
       d_transform(d_layout), d_residual(d_layout, d_layout.training_symbols),
       d_complete(d_residual), d_offsets(d_map.oscillators.size()),

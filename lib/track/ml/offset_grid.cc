@@ -11,9 +11,19 @@ namespace {
 constexpr int most_points = 20001;
 constexpr int most_nodes = 128;
 
-int points_each_side(double max_cfo, double step)
+/// In FFT lengths. The likelihood's main lobe is two over this wide.
+double training_span(const frame_layout& layout)
+{
+    return (layout.training_symbols - 1) * layout.turns_per_symbol() + 1;
+}
+
+int points_each_side(const frame_layout& layout, double step)
 {
     require_range("grid_step", step, 1e-5, 0.1);
+    require(step * training_span(layout) <= 0.25, "grid_step ", step, " is too coarse for ",
+            layout.training_symbols, " training_symbols: it may be at most ",
+            0.25 / training_span(layout));
+    const double max_cfo = layout.link.channel.max_cfo;
     const int count = std::max(1, static_cast<int>(std::ceil(max_cfo / step - 1e-6)));
     require(2 * count + 1 <= most_points, "grid_step ", step, " and max_cfo ", max_cfo, " give ",
             2 * count + 1, " grid points, but the limit is ", most_points);
@@ -24,8 +34,7 @@ int points_each_side(double max_cfo, double step)
 /// die away within a few times ∛angle after k = angle.
 int nodes_needed(const frame_layout& layout, double reach)
 {
-    const double span = (layout.training_symbols - 1) * layout.turns_per_symbol() + 1;
-    const double angle = two_pi * reach * span;
+    const double angle = two_pi * reach * training_span(layout);
     const int count = std::ceil(angle + 4 * std::cbrt(angle) + 3);
     require(count <= most_nodes, "searching offsets up to max_cfo ", layout.link.channel.max_cfo,
             " over ", layout.training_symbols, " training_symbols takes ", count,
@@ -37,7 +46,7 @@ int nodes_needed(const frame_layout& layout, double reach)
 } // namespace
 
 offset_grid::offset_grid(const frame_layout& layout, double step)
-    : d_step(step), d_middle(points_each_side(layout.link.channel.max_cfo, step)),
+    : d_step(step), d_middle(points_each_side(layout, step)),
       d_nodes(nodes_needed(layout, d_middle * step)),
       d_shapes(d_nodes.size() * simd::padded(points()))
 {

@@ -11,7 +11,8 @@ namespace gr::ofdma {
 class offset_grid
 {
 public:
-    /// Throws std::invalid_argument if the grid is too fine, or too wide for so long a training.
+    /// Throws std::invalid_argument if the grid is too fine, too coarse or too wide for the
+    /// training.
     offset_grid(const frame_layout& layout, double step);
 
     int points() const { return 2 * d_middle + 1; }
