@@ -40,7 +40,7 @@ joint_filter::joint_filter(model_ptr model, joint_rule rule)
                  { aligned_vector<float>(d_capacity + simd::max_lanes),
                    aligned_vector<float>(square(d_capacity)), std::vector<double>(most_sources),
                    std::vector<double>(most_sources) }),
-      d_regressors(d_layout.fft_len * d_capacity), d_direction(d_capacity),
+      d_regressors(d_layout.fft_len * d_capacity + simd::max_lanes), d_direction(d_capacity),
       d_weight_rows(limits::tx_antennas, most_states),
       d_response_rows(limits::tx_antennas, d_layout.fft_len)
 {

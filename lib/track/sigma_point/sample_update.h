@@ -36,7 +36,7 @@ struct time_sample {
     float time; ///< in FFT lengths, since the time that the weights' phase refers to
     float noise_power;
     const float* turns;      ///< [source], padded
-    const float* regressors; ///< laid out like the weights
+    const float* regressors; ///< laid out like the weights, with a vector's room after them
 };
 
 template <simd::isa>

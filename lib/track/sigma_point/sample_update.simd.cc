@@ -28,37 +28,78 @@ struct linear_model {
             store(turn + source, most_sources,
                   phasor(load(sample.turns + source) + cfo * sample.time));
         }
-        for (int row = weights / lanes * lanes; row < root.capacity; row += lanes) {
-            store(rows + row, most_states, cvec{});
-        }
+        // A source's last vector may run on into the next source's rows, which are written later.
+        const auto is_real = (lane_index & 1) == 0;
         for (int source = 0; source < layout.sources; ++source) {
-            const parts by{ turn[source], turn[most_sources + source] };
-            for (int row = first[source]; row < first[source + 1]; row += 2) {
-                const parts sent{ sample.regressors[row], sample.regressors[row + 1] };
-                const float im = by.re * sent.im + by.im * sent.re;
-                rows[row] = rows[most_states + row + 1] = by.re * sent.re - by.im * sent.im;
-                rows[row + 1] = -im;
-                rows[most_states + row] = im;
+            const float re = turn[source];
+            const vec im =
+                is_real ? splat(-turn[most_sources + source]) : splat(turn[most_sources + source]);
+            for (int row = first[source]; row < first[source + 1]; row += lanes) {
+                const vec sent = load(sample.regressors + row);
+                const vec turned = re * sent + im * exchange<1>(sent);
+                store(rows + row, row_stride, { is_real ? turned : -turned, exchange<1>(turned) });
             }
+        }
+        for (int row = weights; row < root.capacity; row += lanes) {
+            store(rows + row, row_stride, cvec{});
         }
     }
 
-    /// One source's signal, for weights that lie `tile_stride` apart from tile to tile.
-    parts signal(int source, const float* weights, int tile_stride) const
+    /// One source's signal. `weights` has a number, or a vector of them, for each row of the state.
+    template <class Sum, class Value>
+    Sum signal(int source, const Value* weights) const
     {
-        parts total{};
-        const unsigned end = first[source + 1];
-        for (unsigned row = first[source]; row < end; row += 2) {
-            const float* weight = weights + row / tile_rows * tile_stride + row % tile_rows;
-            total.re += rows[row] * weight[0] + rows[row + 1] * weight[1];
-            total.im += rows[row] * weight[1] - rows[row + 1] * weight[0];
+        Sum by_real{};
+        Sum by_imag{};
+        for (int row = first[source]; row < first[source + 1]; row += 2) {
+            by_real.re += rows[row] * weights[row];
+            by_real.im += rows[row] * weights[row + 1];
+            by_imag.re += rows[row + 1] * weights[row + 1];
+            by_imag.im += rows[row + 1] * weights[row];
         }
-        return total;
+        return { by_real.re + by_imag.re, by_real.im - by_imag.im };
     }
 
     const int* first;
-    alignas(64) float rows[2 * most_states]; ///< H: for the real part, then the imaginary
+    alignas(64) float rows[2 * row_stride]; ///< H: for the real part, then the imaginary
 };
+
+template <int Step = 1>
+[[gnu::always_inline]] inline void transpose(vec* square)
+{
+    if constexpr (Step < lanes) {
+        const auto swaps = (lane_index & Step) != 0;
+#pragma GCC unroll 16
+        for (int index = 0; index < lanes; ++index) {
+            if ((index & Step) == 0) {
+                const vec low = square[index];
+                const vec high = square[index + Step];
+                const vec crossed = exchange<Step>(swaps ? low : high);
+                square[index] = swaps ? crossed : low;
+                square[index + Step] = swaps ? high : crossed;
+            }
+        }
+        transpose<2 * Step>(square);
+    }
+}
+
+/// Puts the root's columns from `first` side by side in the lanes: rows[row][column − first].
+void spread_over_lanes(const root_view& root, int first, vec* rows)
+{
+    for (int top = 0; top < root.size; top += lanes) {
+        const float* values = &element(root, top, first);
+        vec square[lanes];
+#pragma GCC unroll 16
+        for (int lane = 0; lane < lanes; ++lane) {
+            square[lane] = first + lane < root.size ? load(values + lane * tile_rows) : vec{};
+        }
+        transpose(square);
+#pragma GCC unroll 16
+        for (int lane = 0; lane < lanes; ++lane) {
+            rows[top + lane] = square[lane];
+        }
+    }
+}
 
 /// The first and second differences of the measurement, along one column of the root in each lane.
 struct differences {
@@ -91,20 +132,13 @@ differences differ(const state_layout& layout,
                    const root_view& root,
                    int first_column)
 {
+    vec steps[most_states];
+    spread_over_lanes(root, first_column, steps);
+    const vec* offset_steps = steps + layout.first[layout.sources];
     differences total{};
     for (int source = 0; source < layout.sources; ++source) {
-        const int offset_row = layout.first[layout.sources] + source;
-        vec cfo{};
-        cvec change{};
-        for (int lane = 0; lane < lanes && first_column + lane < root.size; ++lane) {
-            const int column = first_column + lane;
-            const parts moved =
-                model.signal(source, &element(root, 0, column), root.capacity * tile_rows);
-            const auto here = lane_index == lane;
-            cfo = here ? splat(element(root, offset_row, column)) : cfo;
-            change = { here ? splat(moved.re) : change.re, here ? splat(moved.im) : change.im };
-        }
-        add_source(total, linearise, signals[source], cfo * time, change);
+        add_source(total, linearise, signals[source], offset_steps[source] * time,
+                   model.signal<cvec>(source, steps));
     }
     return total;
 }
@@ -158,7 +192,7 @@ void update_by_sample<target>(const state_layout& layout,
     parts signals[most_sources];
     parts predicted{};
     for (int source = 0; source < layout.sources; ++source) {
-        signals[source] = model.signal(source, mean, tile_rows);
+        signals[source] = model.signal<parts>(source, mean);
         predicted = { predicted.re + signals[source].re, predicted.im + signals[source].im };
     }
 
@@ -168,10 +202,8 @@ void update_by_sample<target>(const state_layout& layout,
     for (int column = layout.first[layout.sources]; column < root.size; column += lanes) {
         const auto found =
             differ(layout, rule.linearise, model, signals, sample.time, root, column);
-        for (int lane = 0; lane < lanes && column + lane < root.size; ++lane) {
-            measurement.effect[0][column + lane] = found.slope.re[lane];
-            measurement.effect[1][column + lane] = found.slope.im[lane];
-        }
+        store(measurement.effect[0] + column, found.slope.re);
+        store(measurement.effect[1] + column, found.slope.im);
         extra.add(rule.each * per_noise, found.curvature);
         shift = { shift.re + sum(found.curvature.re), shift.im + sum(found.curvature.im) };
     }

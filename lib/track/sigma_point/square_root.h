@@ -9,6 +9,9 @@ namespace gr::ofdma {
 
 constexpr int most_states = 256;
 
+/// Room for a row of states, and for a vector that starts at its last.
+constexpr int row_stride = most_states + simd::max_lanes;
+
 /// S lies in tiles of this many rows, each tile column after column, so that an update streams.
 constexpr int tile_rows = simd::max_lanes;
 
@@ -32,11 +35,12 @@ void add_variance(const root_view& root, float* direction);
 /// A complex measurement whose two parts have independent noise of unit variance.
 struct white_measurement {
     /// Sᵀ Hᵀ: how far each column of S moves each part. Zeros past the last column.
-    alignas(64) float effect[2][most_states];
+    alignas(64) float effect[2][row_stride];
     float innovation[2];
 };
 
-/// Fills `effect` for a measurement that is linear in the state: rows[part] · state.
+/// Fills `effect` for a measurement that is linear in the state. `rows` is H, one row for each
+/// part, `row_stride` apart and zero from `size` to `capacity`.
 template <simd::isa>
 void project_columns(const root_view& root, const float* rows, white_measurement& measurement);
 

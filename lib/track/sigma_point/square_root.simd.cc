@@ -21,7 +21,7 @@ column_sums(const root_view& root, const float* rows, int first, int height)
         const float* tile = root.values + first * tile_rows;
         for (int top = 0; top < height; top += tile_rows, tile += root.capacity * tile_rows) {
             for (int row = 0; row < tile_rows; row += lanes) {
-                total = total + load(rows + top + row, most_states) * load(tile + row);
+                total = total + load(rows + top + row, row_stride) * load(tile + row);
             }
         }
         return total;
