@@ -3,6 +3,8 @@ import threading
 
 import numpy as np
 import pytest
+from gnuradio.ofdma import Air, Link
+from gnuradio.ofdma._air import draw_frames
 from recordings import LINK, decode, lines_in, payloads_in, traffic
 from scipy import signal
 
@@ -60,6 +62,14 @@ def test_another_sample_rate(diagnose, ratio):
     assert float(said.split("rate is about ")[1].split()[0]) == pytest.approx(ratio, rel=0.02)
 
 
+def test_another_sample_rate_of_interleaved_users(diagnose, link_file):
+    link = Link.load("four-user-128")
+    link_file.write_text(link.to_toml())
+    samples = draw_frames(link, Air(esn0_db=30, cfo=[0.25, 0.25, 0.1, 0.1]), 4).samples
+    said = diagnose(interleaved(signal.resample_poly(samples, 25, 16, axis=1)))
+    assert float(said.split("rate is about ")[1].split()[0]) == pytest.approx(25 / 16, rel=0.02)
+
+
 def test_one_antennas_file_taken_for_all(diagnose):
     assert "a file for each of 2" in diagnose(traffic().samples[0])
 
@@ -70,7 +80,7 @@ def test_another_links_training(diagnose, link_file):
         training = np.array(user["training"])
         signs = np.random.default_rng(1).choice([-1, 1], (*training.shape[:-1], 1))
         user["training"] = (training * signs).tolist()
-    link_file.write_text(type(LINK)(**keys).to_toml())
+    link_file.write_text(Link(**keys).to_toml())
     assert "looks like OFDM with the link's fft_len" in diagnose(interleaved(traffic().samples))
 
 

@@ -191,7 +191,8 @@ def _repetition(samples: Samples, link: Link) -> float | None:
 def _periods(link: Link) -> set[float]:
     """The lags at which the link's signal repeats. A user on every nth carrier repeats n times."""
     combs = {int(np.gcd.reduce(np.diff(user.carriers))) or 1 for user in link.users}
-    return {link.fft_len / comb for comb in {1, *combs}}
+    combs = {comb for comb in {1, *combs} if comb <= link.fft_len / _SHORTEST_LAG}
+    return {link.fft_len * (turn + 1) / comb for comb in combs for turn in range(min(comb, 8))}
 
 
 def _suspicions(link: Link, lag: float | None) -> list[str]:
