@@ -10,14 +10,18 @@ namespace gr::ofdma::bindings {
 /// A frame's channel_state or soft_bits, in memory that Python owns.
 template <class View>
 struct owned {
-    explicit owned(layout_ptr of) : layout(std::move(of)), memory(View::bytes(*layout)) {}
+    explicit owned(layout_ptr of)
+        : layout(std::move(of)), memory(View::bytes(*layout) / sizeof(float))
+    {
+    }
 
     View view() { return { *layout, memory.data() }; }
 
     /// Refuses a frame that was made for a link of another shape.
     View view_as(const frame_layout& other)
     {
-        require(layout->user_count == other.user_count && memory.size() == View::bytes(other),
+        require(layout->user_count == other.user_count &&
+                    memory.size() * sizeof(float) == View::bytes(other),
                 "this frame was made for another link");
         return { other, memory.data() };
     }
@@ -29,7 +33,7 @@ struct owned {
     }
 
     layout_ptr layout;
-    aligned_vector<char> memory;
+    std::vector<float> memory;
 };
 
 inline resource_grid grid_of(const frame_layout& layout, const array<cfloat>& grid)

@@ -1,0 +1,49 @@
+"""The receiver's speed and memory, beside its peers in the same run.
+
+    ./run python benchmarks/speed [PART ...] [--seconds S]
+
+Without a name it runs every part but `billion`. Use a machine that is otherwise idle.
+"""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import endurance
+import kernel_rates
+import latency
+import native_programs
+import whole_decode
+from bench import Bench
+
+PARTS = {
+    "decode": whole_decode.against_ofdm_rx,
+    "cores": whole_decode.two_cores,
+    "idle": whole_decode.idle_air,
+    "length": whole_decode.recording_length,
+    "presets": whole_decode.presets,
+    "methods": whole_decode.methods,
+    "latency": latency.paced_packets,
+    "search": native_programs.against_sphere_decoder,
+    "allocations": native_programs.allocations,
+    "stages": kernel_rates.stages,
+    "scaling": kernel_rates.scaling,
+    "billion": endurance.billion_samples,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    parser.add_argument("--seconds", type=float, default=6, help="of CPU for each decode, roughly")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(PARTS):
+        parser.error(f"no such part: {', '.join(unknown)}")
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(Path(scratch), options.seconds)
+        for name in options.parts or list(PARTS)[:-1]:
+            print(f"\n## {name}: {PARTS[name].__doc__}", flush=True)
+            PARTS[name](bench)
+
+
+main()

@@ -1,0 +1,157 @@
+"""The `decode` command as a process: start-up, reading and writing included."""
+
+import sys
+from dataclasses import dataclass
+
+import numpy as np
+from bench import CORES, Bench, Usage, air_for, back_to_back, frames_in, measure, row
+from gnuradio import ofdma
+from gnuradio.ofdma._link.link import preset_names
+
+DISTINCT_SAMPLES = 3e6  # antenna-samples that are drawn; a longer recording repeats them
+LONGEST = 2.5e8  # antenna-samples: 2 GB
+
+
+@dataclass
+class Recording:
+    bench: Bench
+    link: ofdma.Link
+    samples: np.ndarray
+    repeats: int = 0
+
+    @classmethod
+    def of(cls, bench: Bench, name: str, coding: str = "none", share: float = 1) -> "Recording":
+        link = ofdma.Link.load(name).replace(coding=coding)
+        frames = frames_in(link, share * DISTINCT_SAMPLES)
+        return cls(bench, link, back_to_back(link, air_for(name, link), frames))
+
+    @property
+    def size(self) -> int:
+        return self.repeats * self.samples.size
+
+    def write(self, repeats: int) -> None:
+        self.repeats = repeats
+        (self.bench.scratch / "link.toml").write_text(self.link.to_toml())
+        interleaved = self.samples.T.astype(np.complex64).tobytes()
+        with (self.bench.scratch / "iq.cf32").open("wb") as file:
+            file.writelines([interleaved] * repeats)
+
+    def decode(self, *options: str, cores: int = 1, busy: bool = True) -> Usage:
+        scratch = self.bench.scratch
+        command = [sys.executable, "-m", "gnuradio.ofdma", "decode", scratch / "iq.cf32"]
+        command += ["--link", scratch / "link.toml", "--out", scratch / "out", *options]
+        usage = measure(command, cores)
+        with (scratch / "out" / "frames.jsonl").open("rb") as lines:
+            heard = sum(1 for _ in lines)
+        sent = (
+            busy * self.size // (self.link.frame_len * self.link.rx_antennas) * len(self.link.users)
+        )
+        if not 0.99 * sent <= heard <= sent:
+            raise SystemExit(f"decode reported {heard} users' frames, but {sent} were sent")
+        return usage
+
+    def timed(self, *options: str, share: float = 1) -> Usage:
+        """Makes the recording long enough to take the bench's time, and decodes it."""
+        self.write(1)
+        first = self.decode(*options).cpu
+        self.write(2)
+        per_repeat = max(self.decode(*options).cpu - first, first / 4)
+        self.write(
+            int(np.clip(share * self.bench.seconds / per_repeat, 2, LONGEST / self.samples.size))
+        )
+        return self.decode(*options)
+
+
+def _rate_cells(bench: Bench, recording: Recording, usage: Usage) -> tuple[str, ...]:
+    rate = recording.size / usage.cpu
+    return f"{rate / 1e6:.2f} M/s", f"{rate / bench.peer_rate:.2f} ×", f"{usage.megabytes:.0f} MB"
+
+
+def against_ofdm_rx(bench: Bench) -> None:
+    """antenna-samples per CPU-second on one core, and over `digital.ofdm_rx`'s"""
+    for name in ("paper-2x2", "radio", "paper-4x4"):
+        for coding in ("none", "conv"):
+            recording = Recording.of(bench, name, coding)
+            row(f"{name}, coding {coding}", *_rate_cells(bench, recording, recording.timed()))
+
+
+def methods(bench: Bench) -> None:
+    """every tracker and detector on one core"""
+    for name, options in (
+        ("paper-2x2", ""),
+        ("paper-2x2", "--set tracker.coupling=schmidt"),
+        ("paper-2x2", "--set tracker.coupling=joint"),
+        ("paper-2x2", "--tracker skapf --set tracker.particles=40"),
+        ("paper-2x2", "--detector mmse-sd"),
+        ("pilotless-512", ""),
+        ("pilotless-512", "--detector mmse-sd --set detector.iterations=5"),
+        ("four-user-128", ""),
+        *(("four-user-128", f"--tracker {tracker}") for tracker in ("ekf", "ukf", "cdkf", "ml")),
+        ("doubly-selective", "--detector em"),
+    ):
+        recording = Recording.of(bench, name, share=0.1)
+        usage = recording.timed(*options.split())
+        row(f"{name} {options}".ljust(64), *_rate_cells(bench, recording, usage))
+
+
+def two_cores(bench: Bench) -> None:
+    """wall-clock rate per antenna on one core and on two"""
+    if len(CORES) < 2:
+        print("this machine has one core")
+        return
+    for name in ("paper-2x2", "radio", "paper-4x4"):
+        recording = Recording.of(bench, name)
+        one, two = recording.timed(), recording.decode(cores=2)
+        rates = [recording.size / recording.link.rx_antennas / run.wall / 1e6 for run in (one, two)]
+        row(
+            name,
+            *(f"{rate:.2f} MS/s" for rate in rates),
+            f"{one.wall / two.wall:.2f} ×",
+            f"{two.megabytes:.0f} MB",
+        )
+
+
+def presets(bench: Bench) -> None:
+    """the sample rate that each preset holds on two cores, coded"""
+    for name in preset_names():
+        recording = Recording.of(bench, name, "conv")
+        recording.timed(share=0.7)
+        usage = recording.decode(cores=2)
+        rate = recording.size / recording.link.rx_antennas / usage.wall
+        row(name, f"{rate / 1e6:.2f} MS/s", f"{usage.megabytes:.0f} MB")
+
+
+def idle_air(bench: Bench) -> None:
+    """100 million samples on each of two antennas, one core; any frame is an error"""
+    count = 10_000_000
+    noise = np.random.default_rng(0).standard_normal((2, 2 * count), np.float32).view(np.complex64)
+    tone = 10 * np.sqrt(2) * np.exp(2j * np.pi * 0.1234567 * np.arange(count))
+    for name in ("paper-2x2", "radio"):
+        link = ofdma.Link.load(name)
+        for kind, (gain, added) in {
+            "noise": (1, 0),
+            "silence": (0, 0),
+            "DC 20 dB up": (1, 10 + 10j),
+            "tone 20 dB up": (1, tone),
+        }.items():
+            recording = Recording(bench, link, gain * noise + added)
+            recording.write(10)
+            usage = recording.decode(busy=False)
+            row(
+                f"{name}, {kind}",
+                f"{10 * count / usage.cpu / 1e6:.0f} MS/s",
+                f"{usage.megabytes:.0f} MB",
+            )
+
+
+def recording_length(bench: Bench) -> None:
+    """paper-2x2: time and memory over a tenfold range of lengths"""
+    recording = Recording.of(bench, "paper-2x2")
+    for repeats in (5, 15, 50):
+        recording.write(repeats)
+        usage = recording.decode()
+        row(
+            f"{recording.size / 1e6:.0f} M antenna-samples",
+            f"{usage.cpu:.2f} s",
+            f"{usage.megabytes:.0f} MB",
+        )
