@@ -9,8 +9,6 @@
 namespace gr::ofdma {
 namespace {
 
-constexpr int most_sweeps = 8;
-
 /// Nats. Noise reaches it about once in e¹² tries, or more rarely.
 constexpr double presence_evidence = 12;
 
@@ -36,7 +34,7 @@ acquisition::acquisition(model_ptr model)
     }
 }
 
-void acquisition::fit(const sample_windows& samples)
+void acquisition::fit(const sample_windows& samples, int most_sweeps)
 {
     start(samples);
     for (int index = 0; index < most_sweeps && sweep(index); ++index) {

@@ -16,7 +16,7 @@ public:
     explicit acquisition(model_ptr model);
 
     /// Reads the training symbols of `samples`, and no more.
-    void fit(const sample_windows& samples);
+    void fit(const sample_windows& samples, int most_sweeps = 8);
 
     const training_model& model() const { return *d_model; }
 

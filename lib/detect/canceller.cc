@@ -4,6 +4,12 @@
 #include "math/row_kernels.h"
 
 namespace gr::ofdma {
+namespace {
+
+/// A change to a rebuilt signal of this share of the noise is not worth an FFT.
+constexpr float negligible_change = 0.02F;
+
+} // namespace
 
 canceller::canceller(const frame_layout& layout)
     : d_layout(layout), d_map(layout), d_leak(layout), d_transform(layout), d_residual(layout, 1),
@@ -16,7 +22,7 @@ canceller::canceller(const frame_layout& layout)
     }
     for (const auto& each : d_map.branches) {
         const row_buffer row(1, layout.users[each.user].carrier_count);
-        d_branches.push_back({ row, row });
+        d_branches.push_back({ row, row, row, false });
     }
 }
 
@@ -36,6 +42,7 @@ void canceller::start(const sample_windows& samples,
     }
     for (auto& rows : d_branches) {
         rows.subtracted.clear();
+        rows.is_due = false;
     }
     for (int user = 0; user < d_layout.user_count; ++user) {
         const int stride = d_layout.users[user].stride;
@@ -79,21 +86,39 @@ void canceller::trust_observation(int user)
 float canceller::cancel(int user)
 {
     const auto& own = d_layout.users[user];
-    float change = 0;
+    float total = 0;
     for (int index : d_map.user_branches[user]) {
-        const int rx = d_map.branches[index].rx;
-        float* subtracted = d_branches[index].subtracted[0];
-        change += OFDMA_SIMD(add_rows)(signal(index), subtracted, -1, subtracted, own.carrier_count,
-                                       own.stride) /
-                  d_state->status(user).noise_power[rx];
-        d_transform.subtract(subtracted, own.stride, own, ramp(index), d_residual.at(0, rx));
-        std::copy_n(signal(index), 2 * own.stride, subtracted);
+        auto& rows = d_branches[index];
+        const float change = OFDMA_SIMD(add_rows)(rows.rebuilt[0], rows.subtracted[0], -1,
+                                                  rows.change[0], own.carrier_count, own.stride) /
+                             d_state->status(user).noise_power[d_map.branches[index].rx];
+        rows.is_due = change > negligible_change * own.carrier_count;
+        total += rows.is_due ? change : 0;
     }
-    return change;
+    return total;
+}
+
+/// Carries out the cancellations that `viewer` can see. Its own signal is put back anyway.
+void canceller::subtract_due(int viewer)
+{
+    for (int index = 0; index < static_cast<int>(d_branches.size()); ++index) {
+        const auto& each = d_map.branches[index];
+        auto& rows = d_branches[index];
+        if (rows.is_due && (each.user != viewer || each.first_tx != 0)) {
+            const auto& own = d_layout.users[each.user];
+            d_transform.subtract(rows.change[0], own.stride, own, ramp(index),
+                                 d_residual.at(0, each.rx));
+            OFDMA_SIMD(add_rows)
+            (rows.subtracted[0], rows.change[0], 1, rows.subtracted[0], own.carrier_count,
+             own.stride);
+            rows.is_due = false;
+        }
+    }
 }
 
 void canceller::observe(int user)
 {
+    subtract_due(user);
     const auto& own = d_layout.users[user];
     const auto branches = d_map.user_branches[user];
     for (int index : branches) {

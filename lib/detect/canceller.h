@@ -29,8 +29,8 @@ public:
     /// why they were made, so the signal is no less certain than the observation that it fits.
     void trust_observation(int user);
 
-    /// Subtracts the rebuilt signal in place of the last. Returns the energy of the change, over
-    /// the noise power.
+    /// Subtracts the rebuilt signal in place of the last, as soon as anybody looks. Returns the
+    /// energy of the change, over the noise power.
     float cancel(int user);
 
     /// Updates observed() and variance().
@@ -75,8 +75,11 @@ private:
     struct branch_rows {
         row_buffer rebuilt;
         row_buffer subtracted;
+        row_buffer change; ///< what is yet to be subtracted, if is_due
+        bool is_due;
     };
 
+    void subtract_due(int viewer);
     void weigh(int user, int rx);
     const cfo_ramp& ramp(int branch) const { return d_ramps[d_map.branches[branch].oscillator]; }
 

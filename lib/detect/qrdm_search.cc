@@ -35,6 +35,11 @@ qrdm_search::qrdm_search(int survivors) : d_survivors(survivors)
 
 void qrdm_search::run(const search_problem& problem)
 {
+    if (problem.tx_antennas == 2 && problem.bits_per_point > 1 &&
+        d_survivors >= 1 << problem.bits_per_point) {
+        OFDMA_SIMD(search_pair)(problem);
+        return;
+    }
     const int comparisons = d_comparisons.size() / 2;
     OFDMA_SIMD(search_tree)
     (problem, { d_survivors, d_comparisons.data(), comparisons, d_scratch.data() });

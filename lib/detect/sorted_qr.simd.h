@@ -6,34 +6,16 @@
 namespace gr::ofdma::simd {
 inline namespace OFDMA_TARGET {
 
-/// The triangular form of one problem in each lane:
-///     Σ_rx |observed − response · x|² / variance + ridge · |x|² = |y − r · x|² + constant.
-/// It is the pivoted Cholesky factor of the Gram matrix, which equals the sorted MMSE QR
-/// decomposition and is cheaper. The weakest antenna takes row 0, which is searched last.
+/// One problem in each lane, whitened and scaled so that points have whole amplitudes:
+/// r = responseᴴ · response + ridge, and y = responseᴴ · observed.
 template <int Tx>
-struct sorted_qr {
+struct gram_form {
     cvec r[Tx][Tx]; ///< upper triangle; the diagonal is real
     cvec y[Tx];
-    ivec antenna[Tx]; ///< [row]
 
-    sorted_qr(const search_problem& problem, int slot, float ridge)
-    {
-        form_gram(problem, slot, ridge);
-#pragma GCC unroll 4
-        for (int row = 0; row < Tx; ++row) {
-#pragma GCC unroll 4
-            for (int other = row + 1; other < Tx; ++other) {
-                swap_where(r[other][other].re < r[row][row].re, row, other);
-            }
-            eliminate(row, ridge);
-        }
-    }
-
-private:
-    void form_gram(const search_problem& problem, int slot, float ridge)
+    __attribute__((always_inline)) gram_form(const search_problem& problem, int slot, float ridge)
     {
         for (int i = 0; i < Tx; ++i) {
-            antenna[i] = ivec{} + i;
             y[i] = cvec{};
             for (int j = 0; j < Tx; ++j) {
                 r[i][j] = { splat(i == j ? ridge : 0), vec{} };
@@ -56,7 +38,35 @@ private:
             }
         }
     }
+};
 
+/// The triangular form of one problem in each lane:
+///     Σ_rx |observed − response · x|² / variance + ridge · |x|² = |y − r · x|² + constant.
+/// It is the pivoted Cholesky factor of the Gram matrix, which equals the sorted MMSE QR
+/// decomposition and is cheaper. The weakest antenna takes row 0, which is searched last.
+template <int Tx>
+struct sorted_qr : gram_form<Tx> {
+    using gram_form<Tx>::r;
+    using gram_form<Tx>::y;
+    ivec antenna[Tx]; ///< [row]
+
+    sorted_qr(const search_problem& problem, int slot, float ridge)
+        : gram_form<Tx>(problem, slot, ridge)
+    {
+        for (int row = 0; row < Tx; ++row) {
+            antenna[row] = ivec{} + row;
+        }
+#pragma GCC unroll 4
+        for (int row = 0; row < Tx; ++row) {
+#pragma GCC unroll 4
+            for (int other = row + 1; other < Tx; ++other) {
+                swap_where(r[other][other].re < r[row][row].re, row, other);
+            }
+            eliminate(row, ridge);
+        }
+    }
+
+private:
     template <class Vector>
     static void swap_where(ivec mask, Vector& a, Vector& b)
     {

@@ -34,4 +34,9 @@ struct survivor_plan {
 template <simd::isa>
 void search_tree(const search_problem& problem, const survivor_plan& plan);
 
+/// The same as full width for two antennas of QPSK or more, at a third of the cost: with nothing
+/// to prune, neither the factorisation nor the paths are needed.
+template <simd::isa>
+void search_pair(const search_problem& problem);
+
 } // namespace gr::ofdma

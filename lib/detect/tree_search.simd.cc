@@ -1,5 +1,6 @@
 #include "detect/tree_search.h"
 
+#include "detect/point_axes.simd.h"
 #include "detect/sorted_qr.simd.h"
 
 namespace gr::ofdma {
@@ -7,8 +8,6 @@ namespace gr::ofdma {
 using namespace simd;
 
 namespace {
-
-constexpr float unreached = 1e30F;
 
 void sort(ivec* keys, const survivor_plan& plan)
 {
@@ -58,25 +57,22 @@ public:
                 for (int row = 1; row < Tx; ++row) {
                     llr = d_qr.antenna[row] == tx ? d_llrs[row][bit] : llr;
                 }
-                store(problem.llrs + (tx * Bits + bit) * problem.stride + slot,
-                      min(max(llr, splat(-llr_limit)), splat(llr_limit)));
+                points::store_llr(problem, tx, bit, slot, llr);
             }
         }
     }
 
 private:
-    static constexpr int axes = Bits == 1 ? 1 : 2;
-    static constexpr int axis_bits = Bits / axes;
-    static constexpr int amplitudes = 1 << axis_bits;
+    using points = point_axes<Bits>;
+    static constexpr int axes = points::axes;
+    static constexpr int axis_bits = points::axis_bits;
+    static constexpr int amplitudes = points::amplitudes;
     static constexpr int path_bits = (Tx - 1) * Bits; // row 0 is solved in closed form
     static constexpr int path_mask = (1 << path_bits) - 1;
     static constexpr float ridge = 3.F / (axes * (amplitudes * amplitudes - 1)); // 1 / mean |x|²
 
-    static constexpr float amplitude(int index) { return amplitudes - 1 - 2 * index; }
+    static constexpr float amplitude(int index) { return points::amplitude(index); }
     static constexpr int shift_of(int row, int axis) { return (row - 1) * Bits + axis * axis_bits; }
-
-    /// The bits of an amplitude, first bit highest: a Gray code with its lower bits inverted.
-    static constexpr int label(int index) { return index ^ (index >> 1) ^ (amplitudes / 2 - 1); }
 
     /// label() of every choice in a path at once.
     static ivec labels(ivec path)
@@ -99,6 +95,10 @@ private:
 
     static vec chosen(ivec key, int row, int axis)
     {
+        if constexpr (amplitudes == 2) {
+            return axis < axes ? times_sign(splat(1), from_bits(key << (31 - shift_of(row, axis))))
+                               : vec{};
+        }
         return axis < axes
                    ? amplitude(0) - 2 * to_float((key >> shift_of(row, axis)) & (amplitudes - 1))
                    : vec{};
@@ -109,8 +109,12 @@ private:
     cvec remainder(ivec key) const
     {
         cvec left = d_qr.y[Row];
+#pragma GCC unroll 3
         for (int below = Row + 1; below < Tx; ++below) {
-            left = left - d_qr.r[Row][below] * cvec{ chosen(key, below, 0), chosen(key, below, 1) };
+            const cvec gain = d_qr.r[Row][below];
+            const cvec point{ chosen(key, below, 0), chosen(key, below, 1) };
+            left.re = left.re - gain.re * point.re + gain.im * point.im;
+            left.im = left.im - gain.re * point.im - gain.im * point.re;
         }
         return left;
     }
@@ -119,6 +123,9 @@ private:
     static vec cost(vec left, vec diagonal, int index)
     {
         const vec miss = left - diagonal * amplitude(index);
+        if constexpr (amplitudes == 2) {
+            return miss * miss;
+        }
         return miss * miss +
                ridge * (amplitude(0) * amplitude(0) - amplitude(index) * amplitude(index));
     }
@@ -165,12 +172,7 @@ private:
     void finish()
     {
         vec* totals = reinterpret_cast<vec*>(d_keys + d_count);
-        vec best_with[axes][amplitudes];
-        for (auto& axis : best_with) {
-            for (vec& metric : axis) {
-                metric = splat(unreached);
-            }
-        }
+        typename points::best_metrics last_row;
         vec best = splat(unreached);
         ivec best_key{};
         for (int survivor = 0; survivor < d_count; ++survivor) {
@@ -189,29 +191,18 @@ private:
             const vec metric = metric_plus_one(key);
             for (int axis = 0; axis < axes; ++axis) {
                 for (int index = 0; index < amplitudes; ++index) {
-                    best_with[axis][index] =
-                        min(best_with[axis][index], metric + least[1 - axis] + costs[axis][index]);
+                    last_row.offer(axis, index, metric + least[1 - axis] + costs[axis][index]);
                 }
             }
             totals[survivor] = metric + least[0] + least[1];
             best_key = totals[survivor] < best ? key : best_key;
             best = min(best, totals[survivor]);
         }
-        weigh_last_row(best_with);
+        for (int bit = 0; bit < Bits; ++bit) {
+            d_llrs[0][bit] = last_row.llr(bit);
+        }
         if constexpr (Tx > 1) {
             weigh_paths(totals, best, labels(best_key));
-        }
-    }
-
-    void weigh_last_row(const vec (&best_with)[axes][amplitudes])
-    {
-        for (int bit = 0; bit < Bits; ++bit) {
-            vec best_if[2] = { splat(unreached), splat(unreached) };
-            for (int index = 0; index < amplitudes; ++index) {
-                vec& side = best_if[label(index) >> (axis_bits - 1 - bit / axes) & 1];
-                side = min(side, best_with[bit % axes][index]);
-            }
-            d_llrs[0][bit] = best_if[1] - best_if[0];
         }
     }
 

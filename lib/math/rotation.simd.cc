@@ -10,11 +10,21 @@ template <>
 void make_ramp<target>(float first, float step, float gain, int count, float* ramp)
 {
     // A cosine is a sine a quarter turn on, so one call fills both kinds of lane.
-    const vec start = first + 0.25F * to_float(1 - (lane_index & 1));
-    vec time = to_float(lane_index / 2);
-    for (int i = 0; i < 2 * count; i += lanes) {
-        store(ramp + i, gain * sin_turns(start + step * time));
-        time += 0.5F * lanes;
+    const vec quarter = 0.25F * to_float(1 - (lane_index & 1));
+    constexpr int samples = lanes / 2;
+    // Each group of vectors is the first one turned: a product costs far less than a sine.
+    constexpr int group = max_lanes / samples;
+    vec within_group[group];
+    for (int i = 0; i < group; ++i) {
+        within_group[i] =
+            gain * sin_turns(quarter + first + step * to_float(lane_index / 2 + i * samples));
+    }
+    for (int start = 0; start < count; start += max_lanes) {
+        const vec turn = sin_turns(quarter + step * static_cast<float>(start));
+#pragma GCC unroll 8
+        for (int i = 0; i < group; ++i) {
+            store(ramp + 2 * start + i * lanes, times_interleaved(within_group[i], turn));
+        }
     }
 }
 

@@ -197,7 +197,7 @@ double frame_finder::evidence_at(position start, const cfloat* dc)
              { dc[rx].real(), dc[rx].imag(), 0, 0 }, floats(d_training.at(symbol, rx)));
         }
     }
-    d_acquisition.fit(d_training);
+    d_acquisition.fit(d_training, 2); // finer offsets would change neither verdict nor timing
     return d_acquisition.evidence();
 }
 
