@@ -148,7 +148,8 @@ def test_the_corrected_jacobian_is_the_derivative():
     scope="module",
     params=[
         ("ukf", True, {}),
-        ("hinf", True, {"modulation": "bpsk", "fft_len": 72}),
+        ("ukf", False, {"fft_len": 96}),  # three users' combs fold it in three
+        ("hinf", True, {"modulation": "bpsk", "fft_len": 75}),
         ("cdkf", False, {"rx_antennas": 2, "tx_antennas": 2, "pilot_spacing": 5}),
         ("ekf", False, {"rx_antennas": 2, "cfo_model": "rx_antenna", "modulation": "qam16"}),
         ("ekf", True, {"rx_antennas": 2, "tx_antennas": 2, "cfo_model": "antenna_pair"}),

@@ -13,7 +13,7 @@ enum class offset_filter_type {
 
 /// Offsets are in carrier spacings.
 struct offset_filter_settings {
-    offset_filter_type type = offset_filter_type::ukf;
+    offset_filter_type type = offset_filter_type::ekf;
     double cfo_variance = 1e-3; ///< of the tracker's offset, where the filter starts; 1e-12 to 1
     double step_variance = 0;   ///< of the offset's step from one sample to the next; 0 to 1
     /// The noise that the filter assumes, from 1e-6 to 1e6: times the measured noise power, or for

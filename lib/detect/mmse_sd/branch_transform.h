@@ -1,8 +1,8 @@
 #pragma once
 
 #include "link/branch_map.h"
-#include "link/carrier_transform.h"
 #include "link/channel_state.h"
+#include "link/comb_transform.h"
 
 namespace gr::ofdma {
 
@@ -11,10 +11,14 @@ namespace gr::ofdma {
 class branch_transform
 {
 public:
-    explicit branch_transform(const frame_layout& layout)
-        : d_layout(layout), d_map(layout), d_transform(layout),
-          d_ramps(d_map.oscillators.size(), cfo_ramp(layout.fft_len))
+    explicit branch_transform(const frame_layout& layout) : d_map(layout)
     {
+        for (const auto& user : layout.users) {
+            d_users.emplace_back(user, layout.fft_len);
+        }
+        for (const auto& each : d_map.oscillators) {
+            d_ramps.push_back(d_users[each.user].blank_ramp());
+        }
     }
 
     const branch_map& map() const { return d_map; }
@@ -24,7 +28,7 @@ public:
     {
         for (int index : d_map.user_oscillators[user]) {
             const auto& first = d_map.branches[d_map.oscillators[index].branches.first];
-            d_ramps[index].tune(now.cfo(user, first.rx, first.first_tx));
+            d_users[user].tune(now.cfo(user, first.rx, first.first_tx), d_ramps[index]);
         }
     }
 
@@ -32,23 +36,20 @@ public:
     void observe(int branch, const cfloat* samples, float* row)
     {
         const auto& each = d_map.branches[branch];
-        const auto& own = d_layout.users[each.user];
-        d_transform.observe(samples, d_ramps[each.oscillator], own, row, own.stride);
+        d_users[each.user].observe(samples, d_ramps[each.oscillator], row);
     }
 
     /// The adjoint: samples −= gain × what `row` on the branch's carriers becomes in time.
     void subtract(int branch, const float* row, cfloat* samples, float gain = 1)
     {
         const auto& each = d_map.branches[branch];
-        const auto& own = d_layout.users[each.user];
-        d_transform.subtract(row, own.stride, own, d_ramps[each.oscillator], samples, gain);
+        d_users[each.user].subtract(row, d_ramps[each.oscillator], samples, gain);
     }
 
 private:
-    const frame_layout& d_layout;
     branch_map d_map;
-    carrier_transform d_transform;
-    std::vector<cfo_ramp> d_ramps; ///< [oscillator]
+    std::vector<comb_transform> d_users;
+    std::vector<comb_ramp> d_ramps; ///< [oscillator]
 };
 
 } // namespace gr::ofdma

@@ -1,6 +1,5 @@
 #include "detect/mmse_sd/carrier_system.h"
 
-#include "link/limits.h"
 #include "simd/vec.h"
 
 namespace gr::ofdma {
@@ -10,6 +9,7 @@ using namespace simd;
 namespace {
 
 /// The system on `lanes` carriers.
+template <int Tx>
 class carriers
 {
 public:
@@ -21,11 +21,11 @@ public:
         store(rows + at(row), d_system.stride, value);
     }
 
-    cvec gain(int rx, int tx) const { return get(d_system.gain, rx * d_system.tx_antennas + tx); }
+    cvec gain(int rx, int tx) const { return get(d_system.gain, rx * Tx + tx); }
 
     void factorise() const
     {
-        for (int row = 0; row < d_system.tx_antennas; ++row) {
+        for (int row = 0; row < Tx; ++row) {
             for (int column = 0; column <= row; ++column) {
                 cvec entry{};
                 for (int rx = 0; rx < d_system.rx_antennas; ++rx) {
@@ -35,7 +35,7 @@ public:
                     entry = entry - conj_times(factor(column, k), factor(row, k));
                 }
                 // No pivot is below 1, but for rounding.
-                set(d_system.factor, row * d_system.tx_antennas + column,
+                set(d_system.factor, row * Tx + column,
                     column < row ? entry * factor(column, column).re
                                  : cvec{ 1 / sqrt(1 + max(entry.re, vec{})), vec{} });
             }
@@ -46,7 +46,7 @@ public:
     vec forward(cvec* x) const
     {
         vec energy{};
-        for (int row = 0; row < d_system.tx_antennas; ++row) {
+        for (int row = 0; row < Tx; ++row) {
             for (int k = 0; k < row; ++k) {
                 x[row] = x[row] - factor(row, k) * x[k];
             }
@@ -59,8 +59,8 @@ public:
     /// x ← L⁻ᴴ x
     void backward(cvec* x) const
     {
-        for (int row = d_system.tx_antennas - 1; row >= 0; --row) {
-            for (int k = row + 1; k < d_system.tx_antennas; ++k) {
+        for (int row = Tx - 1; row >= 0; --row) {
+            for (int k = row + 1; k < Tx; ++k) {
                 x[row] = x[row] - conj_times(factor(k, row), x[k]);
             }
             x[row] = x[row] * factor(row, row).re;
@@ -69,36 +69,31 @@ public:
 
 private:
     int at(int row) const { return 2 * d_system.stride * row + d_slot; }
-    cvec factor(int row, int column) const
-    {
-        return get(d_system.factor, row * d_system.tx_antennas + column);
-    }
+    cvec factor(int row, int column) const { return get(d_system.factor, row * Tx + column); }
 
-    const carrier_system& d_system;
+    const carrier_system d_system;
     int d_slot;
 };
 
-} // namespace
-
-template <>
-void factor_carriers<target>(const carrier_system& system,
-                             const float* response,
-                             const float* variance,
-                             float* absorbed)
+template <int Tx>
+void factor_all(const carrier_system& system,
+                const float* response,
+                const float* variance,
+                float* absorbed)
 {
     for (int slot = 0; slot < system.count; slot += lanes) {
-        const carriers here(system, slot);
-        for (int tx = 0; tx < system.tx_antennas; ++tx) {
+        const carriers<Tx> here(system, slot);
+        for (int tx = 0; tx < Tx; ++tx) {
             const vec deviation = sqrt(load(variance + tx * system.stride + slot));
             for (int rx = 0; rx < system.rx_antennas; ++rx) {
-                const int pair = rx * system.tx_antennas + tx;
+                const int pair = rx * Tx + tx;
                 here.set(system.gain, pair, here.get(response, pair) * deviation);
             }
         }
         here.factorise();
         for (int rx = 0; rx < system.rx_antennas; ++rx) {
-            cvec x[limits::tx_antennas];
-            for (int tx = 0; tx < system.tx_antennas; ++tx) {
+            cvec x[Tx];
+            for (int tx = 0; tx < Tx; ++tx) {
                 x[tx] = conj(here.gain(rx, tx));
             }
             store(absorbed + rx * system.stride + slot, here.forward(x));
@@ -106,18 +101,18 @@ void factor_carriers<target>(const carrier_system& system,
     }
 }
 
-template <>
-float solve_carriers<target>(const carrier_system& system,
-                             const float* seen,
-                             int seen_per_tx,
-                             const float* estimate,
-                             float* step)
+template <int Tx>
+float solve_all(const carrier_system& system,
+                const float* seen,
+                int seen_per_tx,
+                const float* estimate,
+                float* step)
 {
     vec energy{};
     for (int slot = 0; slot < system.count; slot += lanes) {
-        const carriers here(system, slot);
-        cvec x[limits::tx_antennas];
-        for (int tx = 0; tx < system.tx_antennas; ++tx) {
+        const carriers<Tx> here(system, slot);
+        cvec x[Tx];
+        for (int tx = 0; tx < Tx; ++tx) {
             cvec matched{};
             for (int rx = 0; rx < system.rx_antennas; ++rx) {
                 matched =
@@ -127,11 +122,36 @@ float solve_carriers<target>(const carrier_system& system,
         }
         energy += here.forward(x);
         here.backward(x);
-        for (int tx = 0; tx < system.tx_antennas; ++tx) {
+        for (int tx = 0; tx < Tx; ++tx) {
             here.set(step, tx, x[tx]);
         }
     }
     return sum(energy);
+}
+
+} // namespace
+
+template <>
+void factor_carriers<target>(const carrier_system& system,
+                             const float* response,
+                             const float* variance,
+                             float* absorbed)
+{
+    constexpr decltype(&factor_all<1>) by_size[] = { factor_all<1>, factor_all<2>, factor_all<3>,
+                                                     factor_all<4> };
+    by_size[system.tx_antennas - 1](system, response, variance, absorbed);
+}
+
+template <>
+float solve_carriers<target>(const carrier_system& system,
+                             const float* seen,
+                             int seen_per_tx,
+                             const float* estimate,
+                             float* step)
+{
+    constexpr decltype(&solve_all<1>) by_size[] = { solve_all<1>, solve_all<2>, solve_all<3>,
+                                                    solve_all<4> };
+    return by_size[system.tx_antennas - 1](system, seen, seen_per_tx, estimate, step);
 }
 
 template <>

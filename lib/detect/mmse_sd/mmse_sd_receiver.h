@@ -3,6 +3,7 @@
 #include "detect/detector.h"
 #include "detect/mmse_sd/offset_filter.h"
 #include "detect/mmse_sd/successive_detector.h"
+#include "link/carrier_transform.h"
 
 namespace gr::ofdma {
 

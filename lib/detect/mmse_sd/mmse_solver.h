@@ -2,6 +2,7 @@
 
 #include "detect/mmse_sd/branch_transform.h"
 #include "detect/mmse_sd/carrier_system.h"
+#include "link/sample_windows.h"
 
 namespace gr::ofdma {
 

@@ -36,7 +36,7 @@ void construct_from_keywords(Class& bound, Make make, const Names&... more_names
         }),
         "link"_a, py::kw_only(), "iterations"_a = usual.iterations,
         "soft_feedback"_a = usual.soft_feedback, "tolerance"_a = usual.tolerance,
-        "offset_filter"_a = "ukf", "cfo_variance"_a = usual.filter.cfo_variance,
+        "offset_filter"_a = "ekf", "cfo_variance"_a = usual.filter.cfo_variance,
         "step_variance"_a = usual.filter.step_variance,
         "noise_weight"_a = usual.filter.noise_weight, "hinf_level"_a = usual.filter.hinf_level,
         "anchor_at_start"_a = usual.filter.anchor_at_start, more_names...);
