@@ -130,6 +130,7 @@ def traced(request):
 def test_filters_follow_their_textbook_forms_sample_by_sample(instruction_set, traced):
     name, received, waveforms, expected = traced
     chosen = {"cfo_variance": 0.5, "step_variance": 1e-4, "noise_weight": 2, "hinf_level": 12}
+    chosen |= PUBLISHED
     misfit = {}
     for each in UPDATES:
         detector = kernels.MmseSdDetector(small_link(rx_antennas=2), offset_filter=each, **chosen)
@@ -137,6 +138,25 @@ def test_filters_follow_their_textbook_forms_sample_by_sample(instruction_set, t
         misfit[each] = abs(trace - expected).max()
     assert misfit.pop(name) < 2e-5
     assert min(misfit.values()) > 1e-2
+
+
+def test_wary_filters_hold_where_the_published_ones_overcorrect(instruction_set):
+    """Each published filter takes the whole of the shared innovation for its own."""
+    random = np.random.default_rng(4)
+    waveforms, offsets = 100 * gaussian(random, 8, 64), random.normal(0, 0.02, 8)
+    ramps = textbook.ramp(offsets[:, None], 64, 31.5)
+    received = np.sum(waveforms * ramps, axis=0) + gaussian(random, 1, 64)
+    wary, published = (
+        _native.trace_offsets(
+            kernels.MmseSdDetector(small_link(8), soft_feedback=soft), received, waveforms
+        )
+        for soft in (True, False)
+    )
+    twin = textbook.Filter(textbook.ekf, 1e-3, 0, 31.5, wary=True)
+    expected = twin.trace(received, waveforms[:, None], [0] * 8, np.ones(1))
+    np.testing.assert_allclose(wary, expected, atol=1e-5)
+    assert abs(wary - offsets).max() < 0.1 < abs(published - offsets).max()
+    assert abs(wary[-1] - offsets).max() < 0.005
 
 
 def test_the_corrected_jacobian_is_the_derivative():

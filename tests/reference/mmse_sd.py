@@ -168,6 +168,7 @@ class Filter:
     cfo_variance: float
     step_variance: float
     anchor: float
+    wary: bool = False  # not in the paper: the error of (25) counts as noise
 
     def trace(self, received, waveforms, start, noise):
         """[sample, offset], from waveforms [offset, rx, sample] and noise [rx]."""
@@ -178,10 +179,12 @@ class Filter:
         for n in range(size):
             models = [measurement(own[:, n], (n - self.anchor) / size) for own in waveforms]
             expected = [f(cfo) for (f, _), cfo in zip(models, offsets, strict=True)]  # (25)
+            slopes = [slope(cfo) for (_, slope), cfo in zip(models, offsets, strict=True)]
+            doubts = self.wary * variances[:, None] * np.abs(slopes) ** 2
             for u, model in enumerate(models):
                 own = received[:, n] - (sum(expected) - expected[u])  # (26)
                 offsets[u], variances[u] = self.update(
-                    offsets[u], variances[u], *model, own, np.diag(noise)
+                    offsets[u], variances[u], *model, own, np.diag(noise + sum(doubts) - doubts[u])
                 )
             variances += self.step_variance  # (27)
             trace.append(offsets.copy())

@@ -28,8 +28,9 @@ struct offset_filter_settings {
 
 struct mmse_sd_settings {
     int iterations = 5; ///< rounds of detection and offset filtering, from 1 to 32
-    /// Cancels soft decisions, from the tracker's on. Otherwise decisions are hard, and every
-    /// round starts with all users undecided, as in the paper.
+    /// Cancels soft decisions, the last round's too, and counts what is uncertain in the others'
+    /// points and offsets as noise. Otherwise, as in the paper, whatever is cancelled is taken for
+    /// exact, and every round starts with all users undecided.
     bool soft_feedback = true;
     /// The MMSE solve stops when its error is this share of the noise power; 1e-8 to 1.
     double tolerance = 0.03;

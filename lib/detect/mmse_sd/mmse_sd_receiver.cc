@@ -25,7 +25,7 @@ mmse_sd_receiver::mmse_sd_receiver(layout_ptr layout, const mmse_sd_settings& se
     : detector(std::move(layout)), d_settings(settings), d_transform(*d_layout),
       d_samples(*d_layout, d_layout->symbols), d_state_memory(channel_state::bytes(*d_layout)),
       d_state(*d_layout, d_state_memory.data()), d_detector(*d_layout, settings),
-      d_filter(*d_layout, settings.filter)
+      d_filter(*d_layout, settings)
 {
     require_range("iterations", settings.iterations, 1, most_iterations);
     require_range("tolerance", settings.tolerance, 1e-8, 1);
@@ -109,10 +109,11 @@ void mmse_sd_receiver::iterate(index_range symbols,
                                const soft_bits& bits)
 {
     const bool filters = d_settings.filter.type != offset_filter_type::none;
-    const bool inherits = d_settings.soft_feedback && given.has_decisions();
     for (int iteration = 1; iteration <= d_settings.iterations; ++iteration) {
         for (int symbol : symbols) {
-            d_detector.detect(d_samples, symbol, d_state, inherits || iteration > 1);
+            // Not from the tracker's decisions: where two users' carriers nearly coincide, a pair
+            // of wrong ones would hold each other in place.
+            d_detector.detect(d_samples, symbol, d_state, iteration > 1);
             if (filters) {
                 load_filter(symbol - symbols.first, symbol, given);
             }

@@ -58,16 +58,16 @@ float sigma_point_spread(offset_filter_type type)
 
 } // namespace
 
-offset_filter::offset_filter(const frame_layout& layout, const offset_filter_settings& settings)
-    : d_layout(layout), d_settings(settings), d_map(layout),
+offset_filter::offset_filter(const frame_layout& layout, const mmse_sd_settings& settings)
+    : d_layout(layout), d_settings(settings.filter), d_wary(settings.soft_feedback), d_map(layout),
       d_row_len(simd::padded(layout.fft_len)),
       d_symbol_len((layout.rx_antennas + d_map.branches.size()) * d_row_len + stagger),
       d_capacity(std::min({ layout.data_symbols, simd::max_lanes,
                             std::max(1, most_batch_samples / d_symbol_len) })),
       d_rows(d_capacity * d_symbol_len), d_offsets(d_map.oscillators.size() * simd::max_lanes),
-      d_scratch(2 * (d_map.oscillators.size() + d_map.branches.size()) * simd::max_lanes)
+      d_scratch((2 * d_map.oscillators.size() + 4 * d_map.branches.size()) * simd::max_lanes)
 {
-    validate(settings, layout.fft_len);
+    validate(d_settings, layout.fft_len);
     d_groups.reserve(d_map.oscillators.size());
     for (const auto& each : d_map.branches) {
         d_rx_of_branch.push_back(each.rx);
@@ -115,6 +115,7 @@ void offset_filter::run(int symbols, float* trace)
     if (d_settings.type == offset_filter_type::hinf) {
         problem.inverse_level_2 = 1 / square(d_settings.hinf_level);
     }
+    problem.wary = d_wary;
     problem.offsets = d_offsets.data();
     problem.trace = trace;
     problem.scratch = d_scratch.data();

@@ -17,7 +17,7 @@ class offset_filter
 {
 public:
     /// Throws std::invalid_argument for bad settings, and for an H∞ filter that need not exist.
-    offset_filter(const frame_layout& layout, const offset_filter_settings& settings);
+    offset_filter(const frame_layout& layout, const mmse_sd_settings& settings);
 
     /// The most symbols in a batch.
     int capacity() const { return d_capacity; }
@@ -51,6 +51,7 @@ private:
 
     const frame_layout& d_layout;
     offset_filter_settings d_settings;
+    bool d_wary;
     branch_map d_map;
     int d_row_len;
     int d_symbol_len;

@@ -30,9 +30,10 @@ struct offset_problem {
     float step_variance;
     float spread;          ///< of the sigma points, in standard deviations; 0 takes the Jacobian
     float inverse_level_2; ///< 1 / (H∞ level)²; 0 makes it a Kalman filter
+    bool wary;             ///< count the error of the others' predictions as noise
     float* offsets;        ///< [oscillator][max_lanes]: in, the start; out, after the last sample
     float* trace;          ///< null, or out: [sample][group][max_lanes]
-    float* scratch;        ///< 2 × (oscillators + branches) aligned vectors
+    float* scratch;        ///< 2 × oscillators + 4 × branches aligned vectors
 };
 
 /// One scalar filter for each offset, which sees the samples less the others' signals as predicted

@@ -9,9 +9,18 @@ using namespace simd;
 
 namespace {
 
+constexpr float turn_radians = 6.28318531F;
+
 struct belief {
     vec offset;
     vec variance;
+};
+
+/// Of one branch, at one sample.
+struct prediction {
+    cvec signal;
+    vec snr;
+    vec doubt; ///< the power of its error, over the noise
 };
 
 /// How exp(jθ) varies about its prediction. The four filters differ in nothing else but the
@@ -25,7 +34,7 @@ struct linearisation {
 linearisation linearise(vec turns, float spread)
 {
     if (spread == 0) {
-        return { 6.28318531F * turns, vec{} };
+        return { turn_radians * turns, vec{} };
     }
     const vec half_chord = sin_turns(0.5F * spread * turns) * (1 / spread);
     const vec sag = 2 * half_chord * half_chord; // (1 − cos) / spread²
@@ -39,7 +48,7 @@ public:
     recursion(const offset_problem& problem, int first_symbol)
         : d_problem(problem), d_first_symbol(first_symbol),
           d_beliefs(reinterpret_cast<belief*>(problem.scratch)),
-          d_predicted(reinterpret_cast<cvec*>(d_beliefs + problem.group_count))
+          d_predicted(reinterpret_cast<prediction*>(d_beliefs + problem.group_count))
     {
         for (int lane = 0; lane < lanes; ++lane) {
             const int symbol = min(first_symbol + lane, problem.symbols - 1);
@@ -89,16 +98,22 @@ private:
     /// (25) and (26): once every prediction is subtracted, all filters have the same innovation.
     void cancel_all(int n, float time)
     {
+        const float radians = d_problem.wary ? turn_radians * time : 0;
         for (int rx = 0; rx < d_problem.rx_antennas; ++rx) {
             d_innovation[rx] = sample(rx, n);
+            d_doubt[rx] = vec{};
         }
         for (int group = 0; group < d_problem.group_count; ++group) {
             const auto& own = d_problem.groups[group];
             const cvec turn = phasor(d_beliefs[group].offset * time);
+            const vec phase_variance = d_beliefs[group].variance * (radians * radians);
             for (int i = own.first_branch; i < own.first_branch + own.branch_count; ++i) {
-                d_predicted[i] = sample(d_problem.rx_antennas + i, n) * turn;
-                cvec& innovation = d_innovation[d_problem.rx_of_branch[i]];
-                innovation = innovation - d_predicted[i];
+                const int rx = d_problem.rx_of_branch[i];
+                const cvec waveform = sample(d_problem.rx_antennas + i, n);
+                const vec snr = d_problem.weights[rx] * norm(waveform);
+                d_predicted[i] = { waveform * turn, snr, snr * phase_variance };
+                d_innovation[rx] = d_innovation[rx] - d_predicted[i].signal;
+                d_doubt[rx] += d_predicted[i].doubt;
             }
         }
     }
@@ -108,15 +123,17 @@ private:
         const auto& own = d_problem.groups[group];
         vec snr{};
         vec pull{}; // snr × the phase error
+        vec others_doubt{};
         for (int i = own.first_branch; i < own.first_branch + own.branch_count; ++i) {
             const int rx = d_problem.rx_of_branch[i];
-            snr += d_problem.weights[rx] * norm(d_predicted[i]);
-            pull += d_problem.weights[rx] * conj_times(d_predicted[i], d_innovation[rx]).im;
+            snr += d_predicted[i].snr;
+            others_doubt += d_doubt[rx] - d_predicted[i].doubt;
+            pull += d_problem.weights[rx] * conj_times(d_predicted[i].signal, d_innovation[rx]).im;
         }
         belief& now = d_beliefs[group];
         const vec deviation = sqrt(now.variance);
         const auto [tangent, radial] = linearise(deviation * time, d_problem.spread);
-        const vec unexplained = 1 + snr * radial;
+        const vec unexplained = 1 + snr * radial + max(others_doubt, vec{});
         const vec inverse_total = 1 / (unexplained + snr * tangent * tangent);
         now.offset += deviation * tangent * inverse_total * pull;
         now.variance *= unexplained * inverse_total;
@@ -128,10 +145,11 @@ private:
 
     const offset_problem d_problem;
     const int d_first_symbol;
-    belief* const d_beliefs; ///< [group]
-    cvec* const d_predicted; ///< [branch]
+    belief* const d_beliefs;       ///< [group]
+    prediction* const d_predicted; ///< [branch]
     const float* d_symbols[lanes] = {};
     cvec d_innovation[limits::rx_antennas] = {};
+    vec d_doubt[limits::rx_antennas] = {}; ///< summed over the branches
 };
 
 } // namespace

@@ -69,7 +69,7 @@ array<float> trace_offsets(const mmse_sd_receiver& receiver,
     require_shape("received", received, { layout.rx_antennas, layout.fft_len });
     require_shape("waveforms", waveforms, { branches, layout.fft_len });
 
-    offset_filter filter(layout, receiver.settings().filter);
+    offset_filter filter(layout, receiver.settings());
     std::array<float, limits::rx_antennas> power{};
     for (int rx = 0; rx < layout.rx_antennas; ++rx) {
         for (int n = 0; n < layout.fft_len; ++n) {
