@@ -1,6 +1,8 @@
 #pragma once
 
-// Real dense algebra in the caller's memory. Eigen does the work, behind this header.
+// Real dense algebra in the caller's memory. Right-hand sides are rows.
+
+#include "math/real_kernels.h"
 
 #include <algorithm>
 #include <vector>
@@ -8,17 +10,12 @@
 namespace gr::ofdma {
 
 /// Part of a matrix that is stored column after column.
-struct matrix_view {
-    double* data;
-    int rows;
-    int columns;
-    int stride;
-
+struct matrix_view : real_block {
     double& operator()(int row, int column) const { return data[column * stride + row]; }
 
     matrix_view part(int row, int column, int row_count, int column_count) const
     {
-        return { &(*this)(row, column), row_count, column_count, stride };
+        return { { &(*this)(row, column), row_count, column_count, stride } };
     }
 
     /// A square on the diagonal.
@@ -26,6 +23,10 @@ struct matrix_view {
 
     void clear() const
     {
+        if (stride == rows) {
+            std::fill_n(data, rows * columns, 0.0);
+            return;
+        }
         for (int column = 0; column < columns; ++column) {
             std::fill_n(&(*this)(0, column), rows, 0.0);
         }
@@ -47,6 +48,15 @@ struct matrix_view {
     void add(const matrix_view& other, double gain = 1) const
     {
         for_each_with(other, [gain](double& own, double given) { own += gain * given; });
+    }
+
+    void assign_transposed(const matrix_view& other) const
+    {
+        for (int column = 0; column < columns; ++column) {
+            for (int row = 0; row < rows; ++row) {
+                (*this)(row, column) = other(column, row);
+            }
+        }
     }
 
 private:
@@ -72,7 +82,10 @@ public:
     matrix_view view() { return shaped(d_rows, d_columns); }
 
     /// The same memory as scratch space of another shape, which must be no larger.
-    matrix_view shaped(int rows, int columns) { return { d_values.data(), rows, columns, rows }; }
+    matrix_view shaped(int rows, int columns)
+    {
+        return { { d_values.data(), rows, columns, rows } };
+    }
 
 private:
     int d_rows;
@@ -81,21 +94,36 @@ private:
 };
 
 /// sum += gain · a · b
-void add_product(matrix_view sum, matrix_view a, matrix_view b, double gain = 1);
+inline void add_product(matrix_view sum, matrix_view a, matrix_view b, double gain = 1)
+{
+    OFDMA_SIMD(accumulate_product)(sum, a, { b.data, 1, b.stride }, gain, false);
+}
 
-/// sum += gain · aᵀ · b
-void add_inner_product(matrix_view sum, matrix_view a, matrix_view b, double gain = 1);
+/// sum += gain · a · bᵀ
+inline void add_outer_product(matrix_view sum, matrix_view a, matrix_view b, double gain = 1)
+{
+    OFDMA_SIMD(accumulate_product)(sum, a, { b.data, b.stride, 1 }, gain, false);
+}
 
-/// sum += aᵀ · a, in the lower triangle only
-void add_gram(matrix_view sum, matrix_view a);
+/// sum += a · aᵀ, valid in the lower triangle only
+inline void add_gram(matrix_view sum, matrix_view a)
+{
+    OFDMA_SIMD(accumulate_product)(sum, a, { a.data, a.stride, 1 }, 1, true);
+}
 
-/// Replaces the lower triangle by the Cholesky factor L, unless `a` is not positive definite.
-bool factor(matrix_view a);
+/// Replaces the lower triangle by the Cholesky factor L. False unless `a` is positive definite.
+inline bool factor(matrix_view a) { return OFDMA_SIMD(cholesky)(a); }
 
-/// b ← L⁻¹ b
-void solve_lower(matrix_view factored, matrix_view b);
+/// b ← b L⁻ᵀ
+inline void whiten(matrix_view factored, matrix_view b)
+{
+    OFDMA_SIMD(substitute_forward)(factored, b);
+}
 
-/// b ← L⁻ᵀ b
-void solve_upper(matrix_view factored, matrix_view b);
+/// b ← b L⁻¹. After whiten(), that makes b (L Lᵀ)⁻¹.
+inline void finish_solving(matrix_view factored, matrix_view b)
+{
+    OFDMA_SIMD(substitute_back)(factored, b);
+}
 
 } // namespace gr::ofdma

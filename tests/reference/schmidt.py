@@ -150,7 +150,6 @@ class Sekf:
         self.mean = np.zeros(ends[-1])
         self.covariance = np.eye(ends[-1])
         self.history = []
-        self.halvings = 0
 
     def each(self):
         return zip(self.sources, self.runs, strict=True)
@@ -175,10 +174,9 @@ class Sekf:
         jacobian, innovation = self.linearised(self.mean, samples, points)
         before = self.covariance.copy()
         for own in self.parties:
-            prior, halvings = pieced_together(before[:, own], own, before, self.parties)
+            prior, _ = pieced_together(before[:, own], own, before, self.parties)
             gain, self.covariance[:, own], _ = schmidt_step(prior, own, jacobian, self.noise_power)
             self.mean[own] += gain @ innovation
-            self.halvings += halvings
         self.history.append((self.mean.copy(), self.covariance.copy()))
 
     def step_back(self):

@@ -88,6 +88,25 @@ def test_sekf_on_every_instruction_set(instruction_set):
     check_sekf(Case("rx_antenna", users=2), "schmidt")
 
 
+@pytest.mark.parametrize(("cross", "mended"), [(0.01, False), (0.3, True), (1e3, True)])
+@pytest.mark.parametrize("sizes", [[1, 2, 3], [7, 30, 13, 4]])
+def test_indefinite_pieces_are_mended(instruction_set, sizes, cross, mended):
+    random, size = np.random.default_rng(0), sum(sizes)
+    parties = [slice(end - n, end) for n, end in zip(sizes, np.cumsum(sizes), strict=True)]
+    covariance = cross * random.normal(size=(size, size))
+    for own, count in zip(parties, sizes, strict=True):
+        covariance[own, own] = 0.2 * np.eye(count) + 0.1
+    jacobian = random.normal(size=(40, size))
+    after = _native.schmidt_columns(covariance, jacobian.T @ jacobian, sizes)
+    halvings = []
+    for own in parties:
+        prior, count = schmidt.pieced_together(covariance[:, own], own, covariance, parties)
+        expected = schmidt.schmidt_step(prior, own, jacobian, noise_power=2)[1]
+        np.testing.assert_allclose(after[:, own], expected, atol=1e-10)
+        halvings.append(count)
+    assert any(halvings) == mended
+
+
 @pytest.mark.parametrize(("users", "alike"), [(2, True), (4, False)])
 def test_schmidt_is_the_joint_filter_only_for_two_users(users, alike):
     case = Case("rx_antenna", users, spread=0.1)

@@ -5,7 +5,7 @@ namespace {
 
 matrix_view as_column(std::vector<double>& values, index_range rows)
 {
-    return { &values[rows.first], rows.count, 1, rows.count };
+    return { { &values[rows.first], rows.count, 1, rows.count } };
 }
 
 } // namespace
@@ -60,9 +60,9 @@ void cell_filter::advance(double* mean, matrix_view covariance, double symbols, 
 void cell_filter::add_along(const state_block& block, double variance, matrix_view covariance)
 {
     const auto direction = as_column(d_direction, { block.first, block.size });
-    for (int column = 0; column < block.size && variance > 0; ++column) {
-        covariance.part(block.first, block.first + column, block.size, 1)
-            .add(direction, variance * direction(column, 0));
+    if (variance > 0) {
+        add_outer_product(covariance.square(block.first, block.size), direction, direction,
+                          variance);
     }
 }
 
@@ -84,16 +84,10 @@ matrix_view cell_filter::inform(const innovation& seen, measurement& model)
     const auto information = model.linearise(d_cell, d_mean.data(), seen);
     const auto turned = as_column(d_turned, { 0, size });
     add_product(information.part(0, size, size, 1), information.square(0, size), turned);
+    information.part(size, 0, 1, size).assign_transposed(information.part(0, size, size, 1));
     as_column(d_mean, { 0, size }).add(turned, -1);
     turned.clear();
     return information;
-}
-
-matrix_view cell_filter::adopt(index_range own, schmidt_update& solver)
-{
-    const auto columns = d_covariance.view().part(0, own.first, d_cell.size, own.count);
-    columns.assign(solver.posterior());
-    return columns;
 }
 
 void cell_filter::correct(const innovation& seen, update_tools& tools)
@@ -102,8 +96,8 @@ void cell_filter::correct(const innovation& seen, update_tools& tools)
     tools.solver.share(d_cell, d_covariance.view());
     for (const auto own : d_cell.parties) {
         if (tools.solver.prepare(d_cell, own, d_covariance.view(), information)) {
-            add_inner_product(as_column(d_mean, own), adopt(own, tools.solver),
-                              information.part(0, d_cell.size, d_cell.size, 1));
+            add_product(as_column(d_mean, own), tools.solver.posterior(d_covariance.view()),
+                        information.part(0, d_cell.size, d_cell.size, 1));
         }
     }
 }
@@ -132,8 +126,9 @@ void cell_filter::step_back(bool smooth)
             const auto predicted = d_ahead.covariance.view().square(own.first, own.count);
             const auto miss = as_column(d_mean, own);
             if (factor(predicted)) {
-                solve_lower(predicted, miss);
-                solve_upper(predicted, miss);
+                const matrix_view as_row{ { miss.data, 1, own.count, 1 } };
+                whiten(predicted, as_row);
+                finish_solving(predicted, as_row);
                 add_product(as_column(kept.mean, own),
                             kept.covariance.view().square(own.first, own.count), miss);
             }

@@ -54,9 +54,6 @@ protected:
     /// Linearises about the mean, then takes back the turns of linearise_at().
     matrix_view inform(const innovation& seen, measurement& model);
 
-    /// Gives party `own` its posterior covariance, and returns those columns.
-    matrix_view adopt(index_range own, schmidt_update& solver);
-
     /// Moves `mean`, and `covariance` with it. The offset's step has variance `cfo_walk`.
     void advance(double* mean, matrix_view covariance, double symbols, double cfo_walk);
 

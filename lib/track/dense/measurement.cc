@@ -47,7 +47,7 @@ matrix_view measurement::linearise(const cell& home, const double* mean, const i
         }
         accumulate(information, observations);
     }
-    return information.part(0, 0, home.size, home.size + 1);
+    return information;
 }
 
 /// Writes the innovation and its weights, and returns their number.

@@ -26,7 +26,7 @@ class measurement
 public:
     measurement(const training_model& model, const std::vector<cell>& cells);
 
-    /// [JᵀR⁻¹J, JᵀR⁻¹r], valid until the next call.
+    /// [J, r]ᵀ R⁻¹ [J, r], valid until the next call.
     matrix_view linearise(const cell& home, const double* mean, const innovation& seen);
 
     /// Takes the signals that `mean` predicts from one symbol's samples.

@@ -8,7 +8,7 @@ constexpr int most_halvings = 4;
 } // namespace
 
 schmidt_update::schmidt_update(const std::vector<cell>& cells)
-    : d_inverses(most_states(cells), most_states(cells) + 1), d_regression(d_inverses),
+    : d_inverses(most_states(cells) + 1, most_states(cells) + 1), d_regression(d_inverses),
       d_explained(d_inverses), d_remainder(d_inverses), d_factor(d_inverses),
       d_posterior(d_inverses), d_whitened(d_inverses), d_sensitivity(d_inverses)
 {
@@ -25,8 +25,8 @@ void schmidt_update::share(const cell& home, matrix_view reported)
         factored.assign(reported.square(first, count));
         inverse.set_identity();
         factor(factored);
-        solve_lower(factored, inverse);
-        solve_upper(factored, inverse);
+        whiten(factored, inverse);
+        finish_solving(factored, inverse);
     }
 }
 
@@ -43,7 +43,7 @@ bool schmidt_update::factor_remainder(matrix_view own_covariance,
 }
 
 // The party's error is a regression on the others' errors, plus a remainder D that is independent
-// of them. So P⁻¹ = regressionᵀ D⁻¹ regression + the others' inverses, and P is positive definite
+// of them. So P⁻¹ = regression D⁻¹ regressionᵀ + the others' inverses, and P is positive definite
 // just if D is.
 bool schmidt_update::prepare(const cell& home,
                              index_range own,
@@ -52,8 +52,9 @@ bool schmidt_update::prepare(const cell& home,
 {
     d_own = own;
     d_information = information;
+    d_size = home.size;
     const auto inverses = d_inverses.shaped(home.size, home.size);
-    const auto regression = d_regression.shaped(own.count, home.size);
+    const auto regression = d_regression.shaped(home.size, own.count);
     const auto explained = d_explained.shaped(own.count, own.count);
     const auto total = d_factor.shaped(home.size, home.size);
     regression.clear();
@@ -62,9 +63,11 @@ bool schmidt_update::prepare(const cell& home,
     for (const auto [first, count] : home.parties) {
         if (first != own.first) {
             const auto cross = covariance.part(first, own.first, count, own.count);
-            const auto slope = regression.part(0, first, own.count, count);
-            add_inner_product(slope, cross, inverses.square(first, count), -1);
-            add_product(explained, slope, cross, -1);
+            const auto slope = regression.part(first, 0, count, own.count);
+            const auto transposed = d_whitened.shaped(own.count, count);
+            transposed.assign_transposed(cross);
+            add_product(slope, inverses.square(first, count), cross, -1);
+            add_product(explained, transposed, slope, -1);
             total.square(first, count).add(inverses.square(first, count));
         }
     }
@@ -76,56 +79,58 @@ bool schmidt_update::prepare(const cell& home,
         }
         cross_gain = cross_gain * (1 << most_halvings) > 1 ? cross_gain / 2 : 0;
     }
-    regression.assign(regression, cross_gain);
-    regression.part(0, own.first, own.count, own.count).set_identity();
-    solve_lower(d_remainder.shaped(own.count, own.count), regression);
+    if (cross_gain < 1 && home.parties.size() > 1) {
+        regression.assign(regression, cross_gain);
+    }
+    regression.part(own.first, 0, own.count, own.count).set_identity();
+    whiten(d_remainder.shaped(own.count, own.count), regression);
     add_gram(total, regression);
     return factor(total);
 }
 
-matrix_view schmidt_update::posterior()
+matrix_view schmidt_update::posterior(matrix_view covariance)
 {
-    const int size = d_information.rows;
-    const auto factored = d_factor.shaped(size, size);
-    const auto columns = d_posterior.shaped(size, d_own.count);
-    columns.clear();
-    columns.part(d_own.first, 0, d_own.count, d_own.count).set_identity();
-    const int rest = size - d_own.first; // the rows above stay zero
-    solve_lower(factored.square(d_own.first, rest),
-                columns.part(d_own.first, 0, rest, d_own.count));
-    solve_upper(factored, columns);
-    return columns;
+    const auto [first, count] = d_own;
+    const auto factored = d_factor.shaped(d_size, d_size);
+    const auto rows = d_posterior.shaped(count, d_size);
+    rows.clear();
+    rows.part(0, first, count, count).set_identity();
+    const int rest = d_size - first; // the columns before stay zero
+    whiten(factored.square(first, rest), rows.part(0, first, count, rest));
+    finish_solving(factored, rows);
+    covariance.part(0, first, d_size, count).assign_transposed(rows);
+    return rows;
 }
 
 // [W, b] = the party's rows of [G, h] − G A⁻¹ [G, h]
 matrix_view schmidt_update::sensitivity()
 {
-    const int size = d_information.rows;
-    const int count = d_own.count;
-    const auto whitened = d_whitened.shaped(size, count + 1);
-    whitened.part(0, 0, size, count).assign(d_information.part(0, d_own.first, size, count));
-    whitened.part(0, count, size, 1).assign(d_information.part(0, size, size, 1));
+    const auto [first, count] = d_own;
+    const auto whitened = d_whitened.shaped(count + 1, d_size);
+    const auto own_rows = whitened.part(0, 0, count, d_size);
+    own_rows.assign(d_information.part(first, 0, count, d_size));
+    whitened.part(count, 0, 1, d_size).assign(d_information.part(d_size, 0, 1, d_size));
     const auto result = d_sensitivity.shaped(count, count + 1);
-    result.assign(whitened.part(d_own.first, 0, count, count + 1));
-    solve_lower(d_factor.shaped(size, size), whitened);
-    add_inner_product(result, whitened.part(0, 0, size, count), whitened, -1);
+    result.square(0, count).assign(d_information.square(first, count));
+    result.part(0, count, count, 1).assign(d_information.part(first, d_size, count, 1));
+    whiten(d_factor.shaped(d_size, d_size), whitened);
+    add_outer_product(result, own_rows, whitened, -1);
     return result;
 }
 
-// hᵀA⁻¹h / 2 − log det A / 2
+// The log-likelihood is hᵀA⁻¹h / 2 − log det A / 2.
 schmidt_update::verdict schmidt_update::outcome()
 {
-    const int size = d_information.rows;
-    const auto factored = d_factor.shaped(size, size);
-    const auto whitened = d_whitened.shaped(size, 1);
-    whitened.assign(d_information.part(0, size, size, 1));
-    solve_lower(factored, whitened);
+    const auto factored = d_factor.shaped(d_size, d_size);
+    const auto step = d_whitened.shaped(1, d_size);
+    step.assign(d_information.part(d_size, 0, 1, d_size));
+    whiten(factored, step);
     double total = 0;
-    for (int i = 0; i < size; ++i) {
-        total += square(whitened(i, 0)) / 2 - std::log(factored(i, i));
+    for (int i = 0; i < d_size; ++i) {
+        total += square(step(0, i)) / 2 - std::log(factored(i, i));
     }
-    solve_upper(factored, whitened);
-    return { whitened.data, total };
+    finish_solving(factored, step);
+    return { step.data, total };
 }
 
 } // namespace gr::ofdma

@@ -10,8 +10,8 @@ namespace gr::ofdma {
 /// of the covariance, and for each of the others the block that their own filter reports.
 /// With one party this is the plain Kalman filter.
 ///
-/// Below, `information` is [G, h] = [JᵀR⁻¹J, JᵀR⁻¹r], and A = P⁻¹ + G. Results are views of
-/// scratch space, valid until the next party.
+/// Below, `information` is [J, r]ᵀ R⁻¹ [J, r], with parts G = JᵀR⁻¹J and h = JᵀR⁻¹r, and A = P⁻¹ +
+/// G. Results are views of scratch space, valid until the next party.
 class schmidt_update
 {
 public:
@@ -25,8 +25,8 @@ public:
     bool
     prepare(const cell& home, index_range own, matrix_view covariance, matrix_view information);
 
-    /// The party's columns of A⁻¹, which replace its columns of the covariance.
-    matrix_view posterior();
+    /// The party's rows of A⁻¹. They also replace its columns of `covariance`.
+    matrix_view posterior(matrix_view covariance);
 
     /// [W, b]: were the party's prior mean moved by u, the log-likelihood would gain
     /// uᵀb − uᵀWu / 2.
@@ -42,7 +42,7 @@ private:
     bool factor_remainder(matrix_view own_covariance, matrix_view explained, double cross_gain);
 
     real_matrix d_inverses; ///< the reported blocks', on the diagonal
-    real_matrix d_regression; ///< [I, −P_own,others · P_others⁻¹], the identity in its own place
+    real_matrix d_regression; ///< [I, −P_own,others · P_others⁻¹]ᵀ, the identity in its own place
     real_matrix d_explained;
     real_matrix d_remainder;
     real_matrix d_factor;
@@ -50,6 +50,7 @@ private:
     real_matrix d_whitened;
     real_matrix d_sensitivity;
     matrix_view d_information{};
+    int d_size = 0;
     index_range d_own{};
 };
 

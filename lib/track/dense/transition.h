@@ -2,6 +2,7 @@
 
 #include "math/real_matrix.h"
 #include "track/dense/cell.h"
+#include "track/dense/turn_kernels.h"
 
 namespace gr::ofdma {
 
@@ -33,19 +34,16 @@ public:
     transition(const state_block& block, double* mean, double radians);
 
     /// a ← F a
-    void apply_left(matrix_view a) const;
+    void apply_left(matrix_view a) const { OFDMA_SIMD(turn_matrix_rows)(d_jacobian, a); }
 
     /// a ← a Fᵀ
-    void apply_right(matrix_view a) const;
+    void apply_right(matrix_view a) const { OFDMA_SIMD(turn_matrix_columns)(d_jacobian, a); }
 
 private:
-    void turn_mean() const;
+    transition(
+        const state_block& block, double* mean, cdouble rotation, double cfo_decay, double lever);
 
-    state_block d_block;
-    double* d_mean;
-    cdouble d_rotation;
-    double d_cfo_decay = 1;
-    double d_lever = 0;
+    block_jacobian d_jacobian;
 };
 
 /// Writes the block's part of the direction in which the state moves when the offset grows by

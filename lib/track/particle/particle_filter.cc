@@ -118,13 +118,13 @@ void particle_filter::follow(const state_block& block,
     if (!solver.prepare(d_cell, own, d_covariance.view(), information)) {
         return;
     }
-    const auto columns = adopt(own, solver);
+    const auto rows = solver.posterior(d_covariance.view());
     const auto gain = d_gain.shaped(block.size, block.size + 1);
     gain.clear();
-    add_inner_product(gain.square(0, block.size), columns,
-                      information.part(0, block.first, d_cell.size, block.size));
-    add_inner_product(gain.part(0, block.size, block.size, 1), columns,
-                      information.part(0, d_cell.size, d_cell.size, 1));
+    add_product(gain.square(0, block.size), rows,
+                information.part(0, block.first, d_cell.size, block.size));
+    add_product(gain.part(0, block.size, block.size, 1), rows,
+                information.part(0, d_cell.size, d_cell.size, 1));
     cloud.update({ &d_mean[block.first], solver.sensitivity(), gain });
 }
 
@@ -167,7 +167,7 @@ void particle_filter::search(const state_block& block,
         }
     }
     if (prepare_at(block, mean_cfo, seen, tools)) {
-        adopt({ block.first, block.size }, tools.solver);
+        tools.solver.posterior(d_covariance.view());
     }
 }
 

@@ -61,7 +61,40 @@ py::list estimates(const published_filter& filter)
     return users;
 }
 
+/// The parties' new columns of `covariance`, for parties of these sizes.
+py::array schmidt_columns(const array<double>& covariance,
+                          const array<double>& information,
+                          const std::vector<int>& sizes)
+{
+    cell home{};
+    for (int count : sizes) {
+        require_range("a party's size", count, 1, state_limit - home.size);
+        home.parties.push_back({ home.size, count });
+        home.size += count;
+    }
+    require(home.size > 0, "there are no parties");
+    require_shape("covariance", covariance, { home.size, home.size });
+    require_shape("information", information, { home.size, home.size });
+    real_matrix given(home.size, home.size);
+    real_matrix heard(home.size + 1, home.size + 1);
+    for (int row = 0; row < home.size; ++row) {
+        for (int column = 0; column < home.size; ++column) {
+            given.view()(row, column) = covariance.at(row, column);
+            heard.view()(row, column) = information.at(row, column);
+        }
+    }
+    schmidt_update solver({ home });
+    solver.share(home, given.view());
+    for (const auto own : home.parties) {
+        if (solver.prepare(home, own, given.view(), heard.view())) {
+            solver.posterior(given.view());
+        }
+    }
+    return array<double>({ home.size, home.size }, given.view().data).attr("T");
+}
+
 const part published_filter_part(stage::kernels, [](py::module_& module) {
+    module.def("schmidt_columns", schmidt_columns, "covariance"_a, "information"_a, "sizes"_a);
     const particle_settings usual;
     py::class_<published_filter>(module, "PublishedFilter",
                                  "The SEKF or, given particles, the SK-APF, as in the papers.")
