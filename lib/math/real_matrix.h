@@ -5,6 +5,8 @@
 #include "math/real_kernels.h"
 
 #include <algorithm>
+#include <array>
+#include <numeric>
 #include <vector>
 
 namespace gr::ofdma {
@@ -109,6 +111,23 @@ inline void add_outer_product(matrix_view sum, matrix_view a, matrix_view b, dou
 inline void add_gram(matrix_view sum, matrix_view a)
 {
     OFDMA_SIMD(accumulate_product)(sum, a, { a.data, a.stride, 1 }, 1, true);
+}
+
+/// xᵀ a x
+inline double quadratic_form(matrix_view a, const double* x)
+{
+    // Each row sums by itself, so that none waits for another.
+    constexpr int together = 32;
+    double total = 0;
+    for (int first = 0; first < a.rows; first += together) {
+        std::array<double, together> products{};
+        const int count = std::min(together, a.rows - first);
+        OFDMA_SIMD(accumulate_product)
+        ({ products.data(), count, 1, count }, a.part(first, 0, count, a.columns), { x, 1, 0 }, 1,
+         false);
+        total = std::inner_product(x + first, x + first + count, products.begin(), total);
+    }
+    return total;
 }
 
 /// Replaces the lower triangle by the Cholesky factor L. False unless `a` is positive definite.

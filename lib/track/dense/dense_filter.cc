@@ -121,16 +121,9 @@ void dense_filter::report(cell_filter& filter, const state_block& block, predict
     const auto covariance = filter.uncertainty();
     const index_range weights{ block.weight(0), block.size - 1 };
     tangent(block, filter.mean(), 0, 1, d_tangent.data());
-    double energy = 0;
-    double along = 0;
-    for (int column : weights) {
-        double product = 0;
-        for (int row : weights) {
-            product += d_tangent[row] * covariance(row, column);
-        }
-        along += product * d_tangent[column];
-        energy += square(d_tangent[column]);
-    }
+    const double* turn = &d_tangent[weights.first];
+    const double energy = std::inner_product(turn, turn + weights.count, turn, 0.0);
+    const double along = quadratic_form(covariance.square(weights.first, weights.count), turn);
     const double phase_variance = energy > 0 ? along / square(energy) : 0;
     error.phase_variance[block.oscillator] = phase_variance;
 

@@ -10,7 +10,7 @@ constexpr int most_halvings = 4;
 schmidt_update::schmidt_update(const std::vector<cell>& cells)
     : d_inverses(most_states(cells) + 1, most_states(cells) + 1), d_regression(d_inverses),
       d_explained(d_inverses), d_remainder(d_inverses), d_factor(d_inverses),
-      d_posterior(d_inverses), d_whitened(d_inverses), d_sensitivity(d_inverses)
+      d_posterior(d_inverses), d_whitened(d_inverses), d_gain(d_inverses), d_sensitivity(d_inverses)
 {
 }
 
@@ -102,20 +102,31 @@ matrix_view schmidt_update::posterior(matrix_view covariance)
     return rows;
 }
 
-// [W, b] = the party's rows of [G, h] − G A⁻¹ [G, h]
-matrix_view schmidt_update::sensitivity()
+// With B the party's columns of G, and then h: [T, d] and [W, b] are its rows of A⁻¹B and of
+// B − G A⁻¹B.
+schmidt_update::response schmidt_update::respond()
 {
     const auto [first, count] = d_own;
+    const response made{ d_gain.shaped(count, count + 1), d_sensitivity.shaped(count, count + 1) };
+    const auto rows = d_posterior.shaped(count, d_size);
+    made.gain.clear();
+    if (count == d_size) {
+        // With no other party, A⁻¹B is the gain.
+        const auto both = d_information.part(0, 0, count, count + 1);
+        add_product(made.gain, rows, both);
+        made.sensitivity.assign(both);
+        add_product(made.sensitivity, both.square(0, count), made.gain, -1);
+        return made;
+    }
     const auto whitened = d_whitened.shaped(count + 1, d_size);
     const auto own_rows = whitened.part(0, 0, count, d_size);
     own_rows.assign(d_information.part(first, 0, count, d_size));
     whitened.part(count, 0, 1, d_size).assign(d_information.part(d_size, 0, 1, d_size));
-    const auto result = d_sensitivity.shaped(count, count + 1);
-    result.square(0, count).assign(d_information.square(first, count));
-    result.part(0, count, count, 1).assign(d_information.part(first, d_size, count, 1));
+    add_outer_product(made.gain, rows, whitened);
+    made.sensitivity.assign_transposed(whitened.part(0, first, count + 1, count));
     whiten(d_factor.shaped(d_size, d_size), whitened);
-    add_outer_product(result, own_rows, whitened, -1);
-    return result;
+    add_outer_product(made.sensitivity, own_rows, whitened, -1);
+    return made;
 }
 
 // The log-likelihood is hᵀA⁻¹h / 2 − log det A / 2.

@@ -28,9 +28,15 @@ public:
     /// The party's rows of A⁻¹. They also replace its columns of `covariance`.
     matrix_view posterior(matrix_view covariance);
 
-    /// [W, b]: were the party's prior mean moved by u, the log-likelihood would gain
-    /// uᵀb − uᵀWu / 2.
-    matrix_view sensitivity();
+    /// Were the party's prior mean moved by u, its update would add d − Tu, and the
+    /// log-likelihood would gain uᵀb − uᵀWu / 2.
+    struct response {
+        matrix_view gain;        ///< [T, d]
+        matrix_view sensitivity; ///< [W, b]
+    };
+
+    /// After posterior().
+    response respond();
 
     struct verdict {
         const double* step;    ///< A⁻¹h, of which the party keeps its own rows
@@ -48,6 +54,7 @@ private:
     real_matrix d_factor;
     real_matrix d_posterior;
     real_matrix d_whitened;
+    real_matrix d_gain;
     real_matrix d_sensitivity;
     matrix_view d_information{};
     int d_size = 0;

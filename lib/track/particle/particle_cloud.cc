@@ -1,9 +1,5 @@
 #include "track/particle/particle_cloud.h"
 
-#include "track/particle/particle_kernels.h"
-
-#include <numeric>
-
 namespace gr::ofdma {
 
 particle_cloud::particle_cloud(int states,
@@ -11,7 +7,7 @@ particle_cloud::particle_cloud(int states,
                                const particle_settings& settings)
     : d_size(states), d_stride(simd::padded(settings.particles)), d_motion(motion),
       d_settings(settings), d_states(states * d_stride), d_deviations((states + 1) * d_stride, -1),
-      d_mixed(d_states), d_matrix(states * (states + 1)), d_direction(states),
+      d_mixed(d_states), d_matrix(states * (states + 1)), d_direction(states), d_column(states),
       d_log_shares(count()), d_parents(count()), d_shares(d_stride), d_fits(d_stride),
       d_slopes(d_stride), d_uniforms(d_stride), d_steps(d_stride), d_peaks(d_stride),
       d_totals(d_stride)
@@ -53,17 +49,14 @@ void particle_cloud::predict(double symbols)
 {
     d_symbols = symbols;
     OFDMA_SIMD(turn_particles)
-    (row(1), d_size / 2, row(0), d_motion.lever(symbols) / two_pi, d_motion.fading_decay, d_stride);
+    (row(1), d_size / 2, row(0), d_motion.lever(symbols) / two_pi, d_motion.fading_decay, shape());
     std::for_each(row(0), row(1), [&](float& cfo) { cfo *= d_motion.cfo_decay; });
 }
 
 void particle_cloud::deviate_from(const double* reference)
 {
-    for (int state = 0; state < d_size; ++state) {
-        const float centre = reference[state];
-        std::transform(row(state), row(state) + d_stride, &d_deviations[state * d_stride],
-                       [=](float value) { return value - centre; });
-    }
+    std::copy_n(reference, d_size, d_column.begin());
+    OFDMA_SIMD(centre_particles)(row(0), d_size, d_column.data(), d_deviations.data(), shape());
 }
 
 /// d_mixed = matrix · [u, −1]
@@ -73,44 +66,35 @@ void particle_cloud::mix(matrix_view matrix)
         std::copy_n(&matrix(0, column), d_size, &d_matrix[column * d_size]);
     }
     OFDMA_SIMD(mix_particles)
-    (d_matrix.data(), d_size, d_size + 1, d_deviations.data(), d_mixed.data(), d_stride);
+    (d_matrix.data(), d_size, d_size + 1, d_deviations.data(), d_mixed.data(), shape());
 }
 
 // A step s moves a particle by s · direction, so its log-likelihood is a parabola in s. Only the
 // parabola's height and slope differ between particles.
-void particle_cloud::draw(const particle_evidence& evidence)
+void particle_cloud::draw(const double* reference, matrix_view sensitivity)
 {
-    tangent({ 0, 0, d_size }, evidence.reference, 1, d_motion.step_lever(d_symbols),
-            d_direction.data());
-    deviate_from(evidence.reference);
-    mix(evidence.sensitivity);
-    std::fill(d_fits.begin(), d_fits.end(), 0);
-    std::fill(d_slopes.begin(), d_slopes.end(), 0);
+    tangent({ 0, 0, d_size }, reference, 1, d_motion.step_lever(d_symbols), d_direction.data());
+    deviate_from(reference);
+    mix(sensitivity);
+    std::copy(d_direction.begin(), d_direction.end(), d_column.begin());
+    OFDMA_SIMD(fit_particles)
+    (d_deviations.data(), d_mixed.data(), &d_matrix[d_size * d_size], d_column.data(), d_size,
+     d_fits.data(), d_slopes.data(), shape());
+
     const double walk = d_symbols * d_motion.cfo_walk;
-    double curvature = 1 / walk;
-    for (int state = 0; state < d_size; ++state) {
-        const float along = d_direction[state];
-        const float pull = evidence.sensitivity(state, d_size);
-        const float* deviations = &d_deviations[state * d_stride];
-        const float* excess = &d_mixed[state * d_stride]; // Wu − b
-        for (int particle = 0; particle < d_stride; ++particle) {
-            d_fits[particle] += deviations[particle] * (pull - excess[particle]) / 2;
-            d_slopes[particle] -= along * excess[particle];
-        }
-        curvature += along * std::inner_product(d_direction.begin(), d_direction.end(),
-                                                &evidence.sensitivity(0, state), 0.0);
-    }
+    const double curvature =
+        1 / walk + quadratic_form(sensitivity.square(0, d_size), d_direction.data());
     std::generate_n(d_uniforms.begin(), count(), [&] { return d_random.uniform(); });
     const proposal_grid grid{ d_slopes.data(), static_cast<float>(curvature),
                               static_cast<float>(d_settings.grid_step * std::sqrt(walk)),
                               d_settings.grid_points / 2 };
     OFDMA_SIMD(draw_steps)
-    (grid, d_uniforms.data(), d_steps.data(), d_peaks.data(), d_totals.data(), d_stride);
+    (grid, d_uniforms.data(), d_steps.data(), d_peaks.data(), d_totals.data(), shape());
 }
 
-void particle_cloud::update(const particle_evidence& evidence)
+void particle_cloud::update(const double* reference, const schmidt_update::response& heard)
 {
-    draw(evidence);
+    draw(reference, heard.sensitivity);
     for (int particle = 0; particle < count(); ++particle) {
         d_log_shares[particle] +=
             d_fits[particle] + d_peaks[particle] + std::log(d_totals[particle]);
@@ -119,9 +103,9 @@ void particle_cloud::update(const particle_evidence& evidence)
 
     std::transform(row(0), row(1), d_steps.begin(), row(0), std::plus<>());
     OFDMA_SIMD(turn_particles)
-    (row(1), d_size / 2, d_steps.data(), d_motion.step_lever(d_symbols) / two_pi, 1, d_stride);
-    deviate_from(evidence.reference);
-    mix(evidence.gain);
+    (row(1), d_size / 2, d_steps.data(), d_motion.step_lever(d_symbols) / two_pi, 1, shape());
+    deviate_from(reference);
+    mix(heard.gain);
     std::transform(d_states.begin() + d_stride, d_states.end(), d_mixed.begin() + d_stride, row(1),
                    std::minus<>());
 }
@@ -141,11 +125,11 @@ void particle_cloud::normalise()
 void particle_cloud::summarise(double* mean, matrix_view covariance)
 {
     for (int state = 0; state < d_size; ++state) {
-        mean[state] = OFDMA_SIMD(dot)(row(state), d_shares.data(), d_stride);
+        mean[state] = OFDMA_SIMD(dot)(row(state), d_shares.data(), count());
     }
     deviate_from(mean);
     OFDMA_SIMD(scatter_particles)
-    (d_deviations.data(), d_size, d_shares.data(), d_matrix.data(), d_stride);
+    (d_deviations.data(), d_size, d_shares.data(), d_matrix.data(), shape());
     for (int a = 0; a < d_size; ++a) {
         for (int b = 0; b <= a; ++b) {
             covariance(b, a) = covariance(a, b) += d_matrix[a * d_size + b];
@@ -155,7 +139,7 @@ void particle_cloud::summarise(double* mean, matrix_view covariance)
 
 void particle_cloud::resample()
 {
-    if (OFDMA_SIMD(dot)(d_shares.data(), d_shares.data(), d_stride) * count() <= 2) {
+    if (OFDMA_SIMD(dot)(d_shares.data(), d_shares.data(), count()) * count() <= 2) {
         return;
     }
     const double first = d_random.uniform();

@@ -3,16 +3,11 @@
 #include <gnuradio/ofdma/particle_settings.h>
 
 #include "math/splitmix.h"
+#include "track/dense/schmidt_update.h"
 #include "track/dense/transition.h"
+#include "track/particle/particle_kernels.h"
 
 namespace gr::ofdma {
-
-/// What one symbol says to a particle whose prediction lies at `reference` + u.
-struct particle_evidence {
-    const double* reference;
-    matrix_view sensitivity; ///< [W, b]: its log-likelihood is uᵀb − uᵀWu / 2
-    matrix_view gain;        ///< [T, d]: its Kalman filter moves it by d − Tu
-};
 
 /// One oscillator's particles. Each has an offset, the mean of the weights given that offset's
 /// history, and an importance weight. States are numbered as in a state_block that starts at 0.
@@ -37,7 +32,8 @@ public:
     void predict(double symbols);
 
     /// Draws the steps by (28) and (29), weighs by (25) and (26), and corrects the weights by (31).
-    void update(const particle_evidence& evidence);
+    /// `reference` is the prior mean that `heard` was worked out for.
+    void update(const double* reference, const schmidt_update::response& heard);
 
     /// Writes the mean (36), and adds the particles' scatter to `covariance` to make (37).
     void summarise(double* mean, matrix_view covariance);
@@ -46,9 +42,10 @@ public:
     void resample();
 
 private:
+    particle_shape shape() const { return { count(), d_stride }; }
     void deviate_from(const double* reference);
     void mix(matrix_view matrix);
-    void draw(const particle_evidence& evidence);
+    void draw(const double* reference, matrix_view sensitivity);
     void normalise();
 
     int d_size;
@@ -63,6 +60,7 @@ private:
     aligned_vector<float> d_mixed;      ///< [state]
     std::vector<float> d_matrix;
     std::vector<double> d_direction;
+    std::vector<float> d_column;
     std::vector<double> d_log_shares;
     std::vector<int> d_parents;
 

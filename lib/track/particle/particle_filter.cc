@@ -33,8 +33,7 @@ particle_filter::particle_filter(const cell& home,
                                  const particle_settings& settings,
                                  double max_cfo)
     : cell_filter(home, motion, memory), d_settings(settings), d_max_cfo(std::max(max_cfo, 1e-6)),
-      d_uncertainty(d_covariance), d_gain(home.size, home.size + 1),
-      d_grid(settings.first_grid_points), d_spare_mean(d_mean),
+      d_uncertainty(d_covariance), d_grid(settings.first_grid_points), d_spare_mean(d_mean),
       d_anchors(home.size, anchor_count(max_cfo, settings.first_grid_points))
 {
     for (const auto& block : home.blocks) {
@@ -114,18 +113,10 @@ void particle_filter::follow(const state_block& block,
                              matrix_view information,
                              schmidt_update& solver)
 {
-    const index_range own{ block.first, block.size };
-    if (!solver.prepare(d_cell, own, d_covariance.view(), information)) {
-        return;
+    if (solver.prepare(d_cell, { block.first, block.size }, d_covariance.view(), information)) {
+        solver.posterior(d_covariance.view());
+        cloud.update(&d_mean[block.first], solver.respond());
     }
-    const auto rows = solver.posterior(d_covariance.view());
-    const auto gain = d_gain.shaped(block.size, block.size + 1);
-    gain.clear();
-    add_product(gain.square(0, block.size), rows,
-                information.part(0, block.first, d_cell.size, block.size));
-    add_product(gain.part(0, block.size, block.size, 1), rows,
-                information.part(0, d_cell.size, d_cell.size, 1));
-    cloud.update({ &d_mean[block.first], solver.sensitivity(), gain });
 }
 
 bool particle_filter::prepare_at(const state_block& block,

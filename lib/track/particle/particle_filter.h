@@ -41,7 +41,7 @@ private:
     double d_max_cfo;
     std::vector<particle_cloud> d_clouds; ///< [block]
     real_matrix d_uncertainty;            ///< (37), on the diagonal
-    real_matrix d_gain;
+
     std::vector<double> d_grid;
     std::vector<double> d_spare_mean;
     real_matrix d_anchors; ///< a column for each: the log-likelihood, then the weights
