@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 from .journal import Journal
 from .plots import render_png
-from .runner import plan, run
+from .runner import Point, plan, run
 from .sweep_file import read_sweep
 from .table import render_csv
 from .workers import Workers
@@ -70,8 +70,14 @@ class Experiment:
     def _warn_of_gaps(self) -> None:
         for point in self.points:
             for name in self.sweep.metrics(point.curve):
-                if name not in point.tallies or not np.isfinite(point.estimate(name).mean).all():
+                if name not in point.tallies or _has_gap(point, name):
                     warnings.warn(f"{point.name} has no finite {name}", stacklevel=1)
+
+
+def _has_gap(point: Point, name: str) -> bool:
+    """A curve may leave out some indices on purpose, by counting nothing there."""
+    counted = point.tallies[name].count != 0
+    return not (counted.any() and np.isfinite(point.estimate(name).mean[counted]).all())
 
 
 def _write_whole(path: Path, content: bytes) -> None:

@@ -42,3 +42,9 @@ METRICS |= {
     )
     for name in ("ber", "cfo_mse", "cfo_error", "channel_mse")
 }
+METRICS |= {  # as the papers count: from the first training symbol
+    f"{name}_by_block": Metric(
+        METRICS[name].label, index="Symbol, training included", first_index=1
+    )
+    for name in ("cfo_error", "channel_mse")
+}

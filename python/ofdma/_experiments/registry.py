@@ -88,7 +88,12 @@ def measurer(
 
 @cache
 def measurers() -> Mapping[str, Measurer]:
-    from . import papers, receivers, theory  # noqa: F401 (importing them registers them)
+    from . import (  # noqa: F401 (importing them registers them)
+        cramer_rao,
+        papers,
+        receivers,
+        theory,
+    )
 
     papers.register_measurers()
     return _MEASURERS

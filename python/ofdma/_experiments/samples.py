@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
+from .._air import UserTruth
+from .._link import Link
 from .metrics import Ratio
 from .registry import Trial
 
@@ -34,6 +36,15 @@ class Stopwatch:
 def true_grid(trial: Trial) -> NDArray[np.complex64]:
     """[symbol, rx, bin]: what a tracker takes, cut at the true start of the frame."""
     return _native.CpRemovalFft(trial.setup.link).demodulate(trial.aligned)
+
+
+def true_points(link: Link, truth: UserTruth) -> NDArray[np.complex64]:
+    """[symbol, tx, carrier]: what a user sent, training and pilots included."""
+    frame = _native.modulate(link, truth.user, truth.bits).reshape(
+        -1, link.symbols, link.symbol_len
+    )
+    spectra = np.fft.fft(frame[..., link.cp_len :], norm="ortho")
+    return spectra[..., link.users[truth.user].carriers].swapaxes(0, 1).astype(np.complex64)
 
 
 def hard_bits(trial: Trial, soft_bits: Any) -> dict[int, NDArray[np.bool_]]:
