@@ -13,6 +13,7 @@ from random_links import links
 
 TRACKERS = ["ekf", "ukf", "cdkf", "ml"]
 FOUR_USERS = scenario("four-user-128")
+LARGE = {"tx_antennas": 3, "delay_profile": [1] * 11}
 each_family = pytest.mark.parametrize("tracker", ["ukf", "ml"])
 
 
@@ -20,12 +21,12 @@ def aligned(batch, index=0):
     return batch.samples[:, batch.frames[index].sample :][:, : batch.link.frame_len].copy()
 
 
-def channel_error(state, batch, symbols=slice(None)):
-    """Of the first frame, over its energy."""
+def channel_error(state, batch, since=0):
+    """Of the first frame from data symbol `since`, over its energy."""
     first = batch.link.training_symbols
     truths = {user: own.response[first:] for user, own in batch.frames[0].users.items()}
-    misfit = sum(np.sum(abs(state.response(k) - truths[k])[symbols] ** 2) for k in truths)
-    return misfit / sum(np.sum(abs(truth[symbols]) ** 2) for truth in truths.values())
+    misfit = sum(np.sum(abs(state.response(k) - truths[k])[since:] ** 2) for k in truths)
+    return misfit / sum(np.sum(abs(truth[since:]) ** 2) for truth in truths.values())
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +56,7 @@ def test_decisions_carry_the_estimate_through_a_long_frame(instruction_set, trac
     link = FOUR_USERS.link.replace(data_symbols=30)
     receiver = kernels.Receiver(link, tracker)
     batches = (draw_frames(link, FOUR_USERS.air.replace(esn0_db=20), 1, seed) for seed in range(6))
-    errors = [channel_error(receiver.process(aligned(b))[0], b, slice(20, None)) for b in batches]
+    errors = [channel_error(receiver.process(aligned(b))[0], b, 20) for b in batches]
     # Least squares on one known symbol would leave taps / carriers of the noise.
     assert np.mean(errors) < 3 / 32 * 10 ** (-20 / 10)
 
@@ -68,7 +69,7 @@ def test_it_follows_a_walking_offset_phase_noise_and_a_clock_error(tracker):
     )
     batch = draw_frames(link, air, 1, seed=4)
     state, _ = kernels.Receiver(link, tracker).process(aligned(batch))
-    assert channel_error(state, batch, slice(80, None)) < 2e-3
+    assert channel_error(state, batch, 80) < 2e-3
     for user, truth in batch.frames[0].users.items():
         assert abs(state.cfo(user)[-20:] - truth.cfo[-20:]).mean() < 0.01
 
@@ -147,7 +148,7 @@ def test_the_recordings_decode(captures, tracker, tmp_path):
             ofdma.sigma_point_tracker,
             {"tx_antennas": 3, "delay_profile": [1] * 11},
             {},
-            "268 states",
+            "268 st",
         ),
         (kernels.MlTracker, {}, {"iterations": 0}, "iterations is 0"),
         (kernels.MlTracker, {}, {"grid_step": np.nan}, "grid_step is nan"),

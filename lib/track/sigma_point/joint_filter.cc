@@ -40,8 +40,8 @@ joint_filter::joint_filter(model_ptr model, joint_rule rule)
                  { aligned_vector<float>(d_capacity + simd::max_lanes),
                    aligned_vector<float>(square(d_capacity)), std::vector<double>(most_sources),
                    std::vector<double>(most_sources) }),
-      d_regressors(d_layout.fft_len * d_capacity + simd::max_lanes), d_direction(d_capacity),
-      d_weight_rows(limits::tx_antennas, most_states),
+      d_regressors(d_layout.fft_len * d_capacity + simd::max_lanes),
+      d_directions((d_capacity + 3) * d_capacity), d_weight_rows(limits::tx_antennas, most_states),
       d_response_rows(limits::tx_antennas, d_layout.fft_len)
 {
     d_sources.reserve(most_sources);
@@ -193,28 +193,27 @@ void joint_filter::carry_phase(int index, int rx, double elapsed)
 
 void joint_filter::add_drift(int index, int rx, const joint_drift& drift)
 {
-    const auto root = root_of(rx);
+    int count = 0;
+    const auto next_direction = [&] { return &d_directions[d_capacity * count++]; };
+    next_direction()[offset_row(index)] = std::sqrt(drift.cfo);
+    point_along_tilt(index, rx, std::sqrt(drift.tilt), next_direction());
     const auto& mean = d_antennas[rx].mean;
-    const auto add = [&] { OFDMA_SIMD(add_variance)(root, d_direction.data()); };
-    d_direction[offset_row(index)] = std::sqrt(drift.cfo);
-    add();
+    const int first = d_state.first[index];
+    const int end = d_state.first[index + 1];
     const float angle = std::sqrt(drift.phase);
-    for (int row = d_state.first[index]; row < d_state.first[index + 1]; row += 2) {
-        d_direction[row] = -angle * mean[row + 1];
-        d_direction[row + 1] = angle * mean[row];
+    float* turned = next_direction();
+    for (int row = first; row < end; row += 2) {
+        turned[row] = -angle * mean[row + 1];
+        turned[row + 1] = angle * mean[row];
     }
-    add();
-    point_along_tilt(index, rx, std::sqrt(drift.tilt));
-    add();
-    for (int row = d_state.first[index]; drift.fading > 0 && row < d_state.first[index + 1];
-         ++row) {
-        d_direction[row] = std::sqrt(drift.fading) * prior_deviation(index, rx, row);
-        add();
+    for (int row = first; drift.fading > 0 && row < end; ++row) {
+        next_direction()[row] = std::sqrt(drift.fading) * prior_deviation(index, rx, row);
     }
+    OFDMA_SIMD(add_variance)(root_of(rx), d_directions.data(), count);
 }
 
 /// The weights' change if the phase tilts by `deviation` a carrier, about the user's middle.
-void joint_filter::point_along_tilt(int index, int rx, float deviation)
+void joint_filter::point_along_tilt(int index, int rx, float deviation, float* direction)
 {
     const auto& each = d_sources[index];
     const auto& own = d_layout.users[each.user];
@@ -231,7 +230,7 @@ void joint_filter::point_along_tilt(int index, int rx, float deviation)
     d_model->bases[each.user].to_weights.apply(response.data, weights.data, each.tx_count);
     for (int weight = 0; weight < each.tx_count * each.rank; ++weight) {
         const cfloat change = weights.get(weight / each.rank, weight % each.rank);
-        std::copy_n(floats(&change), 2, &d_direction[d_state.first[index] + 2 * weight]);
+        std::copy_n(floats(&change), 2, &direction[d_state.first[index] + 2 * weight]);
     }
 }
 

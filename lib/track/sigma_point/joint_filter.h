@@ -88,7 +88,7 @@ private:
     void build_regressors(int symbol, const channel_state& state);
     void carry_phase(int index, int rx, double elapsed);
     void add_drift(int index, int rx, const joint_drift& drift);
-    void point_along_tilt(int index, int rx, float deviation);
+    void point_along_tilt(int index, int rx, float deviation, float* direction);
     void fill_response(int index, int rx, cdouble turn, float* rows);
 
     model_ptr d_model;
@@ -102,7 +102,7 @@ private:
     std::vector<antenna> d_antennas;
     double d_reference = 0;             ///< FFT lengths since the frame's first window began
     aligned_vector<float> d_regressors; ///< [sample][state]
-    aligned_vector<float> d_direction;  ///< zeros between uses
+    aligned_vector<float> d_directions; ///< of drift; zeros between uses
     row_buffer d_weight_rows;
     row_buffer d_response_rows;
 };

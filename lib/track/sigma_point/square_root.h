@@ -27,10 +27,10 @@ static constexpr float& element(const root_view& root, int row, int column)
     return root.values[(row / tile_rows * root.capacity + column) * tile_rows + row % tile_rows];
 }
 
-/// P += direction · directionᵀ, by Givens rotations. `direction` has `capacity` values, and is left
-/// as zeros.
+/// P += Σ direction · directionᵀ, by Householder reflections. There are up to `row_stride`
+/// directions of `capacity` values each, and they are left as zeros.
 template <simd::isa>
-void add_variance(const root_view& root, float* direction);
+void add_variance(const root_view& root, float* directions, int count);
 
 /// A complex measurement whose two parts have independent noise of unit variance.
 struct white_measurement {

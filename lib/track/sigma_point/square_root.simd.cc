@@ -79,23 +79,39 @@ struct column_steps {
 } // namespace
 
 template <>
-void add_variance<target>(const root_view& root, float* direction)
+void add_variance<target>(const root_view& root, float* directions, int count)
 {
     for (int column = root.size - 1; column >= 0; --column) {
-        const float added = direction[column];
-        if (added == 0) {
-            continue;
-        }
+        // The directions that reach this row. Its reflection takes them out of it.
+        float* reaching[row_stride];
+        float weights[row_stride];
+        int found = 0;
         const double diagonal = element(root, column, column);
-        const double scale = 1 / __builtin_sqrt(diagonal * diagonal + double{ added } * added);
-        const float cosine = diagonal * scale;
-        const float sine = added * scale;
-        for (int row = 0; row <= column; row += lanes) {
-            const vec values = load(&element(root, row, column));
-            const vec left = load(direction + row);
-            store(&element(root, row, column), cosine * values + sine * left);
-            store(direction + row,
-                  lane_index + row < column ? cosine * left - sine * values : vec{});
+        double energy = diagonal * diagonal;
+        for (float* own = directions; own < directions + count * root.capacity;
+             own += root.capacity) {
+            if (own[column] != 0) {
+                energy += double{ own[column] } * own[column];
+                weights[found] = own[column];
+                reaching[found++] = own;
+            }
+        }
+        const double length = __builtin_sqrt(energy);
+        const float inverse = 1 / length;
+        const float share = 1 / (diagonal + length);
+        for (int row = 0; row <= column && found > 0; row += lanes) {
+            const vec old = load(&element(root, row, column));
+            vec total = static_cast<float>(diagonal) * old;
+            for (int index = 0; index < found; ++index) {
+                total += weights[index] * load(reaching[index] + row);
+            }
+            store(&element(root, row, column), inverse * total);
+            const vec taken = share * (old + inverse * total);
+            const auto is_above = lane_index + row < column;
+            for (int index = 0; index < found; ++index) {
+                float* own = reaching[index] + row;
+                store(own, is_above ? load(own) - weights[index] * taken : vec{});
+            }
         }
     }
 }
