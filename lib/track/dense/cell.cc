@@ -41,7 +41,7 @@ std::vector<cell> make_cells(const training_model& model, coupling between_users
     return cells;
 }
 
-int most_states(const std::vector<cell>& cells)
+int largest_state_count(const std::vector<cell>& cells)
 {
     const auto shorter = [](const cell& a, const cell& b) { return a.size < b.size; };
     return std::max_element(cells.begin(), cells.end(), shorter)->size;

@@ -38,6 +38,6 @@ enum class party_of { user, oscillator };
 /// Throws std::invalid_argument if a state vector is too long for dense matrices.
 std::vector<cell> make_cells(const training_model& model, coupling between_users, party_of each);
 
-int most_states(const std::vector<cell>& cells);
+int largest_state_count(const std::vector<cell>& cells);
 
 } // namespace gr::ofdma

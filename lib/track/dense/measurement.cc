@@ -7,11 +7,11 @@ namespace gr::ofdma {
 measurement::measurement(const training_model& model, const std::vector<cell>& cells)
     : d_model(model), d_layout(*model.layout), d_transform(d_layout), d_ramp(d_layout.fft_len),
       d_view_ramps(d_layout.user_count, d_ramp), d_samples(d_layout, 1),
-      d_jacobian(most_states(cells) + 1, d_layout.fft_len), d_weights(d_jacobian.stride()),
-      d_products(2 * square(most_states(cells) + 1)),
-      d_information(most_states(cells) + 1, most_states(cells) + 1)
+      d_jacobian(largest_state_count(cells) + 1, d_layout.fft_len), d_weights(d_jacobian.stride()),
+      d_products(2 * square(largest_state_count(cells) + 1)),
+      d_information(largest_state_count(cells) + 1, largest_state_count(cells) + 1)
 {
-    d_columns.reserve(most_states(cells) + 1);
+    d_columns.reserve(largest_state_count(cells) + 1);
     for (int user = 0; user < d_layout.user_count; ++user) {
         const auto& own = d_layout.users[user];
         const auto& basis = model.bases[user];

@@ -8,9 +8,10 @@ constexpr int most_halvings = 4;
 } // namespace
 
 schmidt_update::schmidt_update(const std::vector<cell>& cells)
-    : d_inverses(most_states(cells) + 1, most_states(cells) + 1), d_regression(d_inverses),
-      d_explained(d_inverses), d_remainder(d_inverses), d_factor(d_inverses),
-      d_posterior(d_inverses), d_whitened(d_inverses), d_gain(d_inverses), d_sensitivity(d_inverses)
+    : d_inverses(largest_state_count(cells) + 1, largest_state_count(cells) + 1),
+      d_regression(d_inverses), d_explained(d_inverses), d_remainder(d_inverses),
+      d_factor(d_inverses), d_posterior(d_inverses), d_whitened(d_inverses), d_gain(d_inverses),
+      d_sensitivity(d_inverses)
 {
 }
 

@@ -48,7 +48,7 @@ void bind_specs(py::module_& module)
         .def(py::init<int, int, int, int, double, channel_spec, std::vector<user_spec>>(),
              "fft_len"_a, "cp_len"_a, "rx_antennas"_a, "data_symbols"_a, "sample_rate"_a,
              "channel"_a, "users"_a);
-    module.def("validate", validate, "link"_a);
+    module.def("validate", py::overload_cast<const link_spec&>(validate), "link"_a);
     module.def(
         "window_backoff", [](const link_spec& link) { return frame_layout(link).backoff; },
         "link"_a);

@@ -90,7 +90,7 @@ array<float> trace_offsets(const mmse_sd_receiver& receiver,
     return trace;
 }
 
-const part kernel_part(stage::kernels, [](py::module_& module) {
+const part mmse_sd_kernel_part(stage::kernels, [](py::module_& module) {
     py::class_<mmse_sd_receiver, detector> kernel(module, "MmseSdDetector",
                                                   "The Detector of the MMSE-SD Detector block.");
     construct_from_keywords(kernel, [](const link_spec& link, const mmse_sd_settings& settings) {
@@ -104,7 +104,7 @@ const part kernel_part(stage::kernels, [](py::module_& module) {
                "is what each branch would give with no offset.");
 });
 
-const part block_part(stage::blocks, [](py::module_& module) {
+const part mmse_sd_block_part(stage::blocks, [](py::module_& module) {
     py::class_<mmse_sd_detector, frame_stage, mmse_sd_detector::sptr> block(
         module, "mmse_sd_detector", "Resource grids and channel states in; soft bits out.");
     construct_from_keywords<int>(block, &mmse_sd_detector::make, "threads"_a = 1);

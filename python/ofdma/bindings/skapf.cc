@@ -29,7 +29,7 @@ void with_keywords(Bind bind, Make make, const Keywords&... more_keywords)
         "passes"_a = usual.effort.passes, more_keywords...);
 }
 
-const part kernel_part(stage::kernels, [](py::module_& module) {
+const part skapf_kernel_part(stage::kernels, [](py::module_& module) {
     with_keywords(
         [&](auto make, const auto&... keywords) {
             module.def("Skapf", make, keywords..., "The Tracker of the SK-APF block.");
@@ -39,7 +39,7 @@ const part kernel_part(stage::kernels, [](py::module_& module) {
         });
 });
 
-const part block_part(stage::blocks, [](py::module_& module) {
+const part skapf_block_part(stage::blocks, [](py::module_& module) {
     py::class_<skapf, searching_stage, skapf::sptr> block(module, "skapf",
                                                           "Resource grids in; channel states out.");
     with_keywords<int>(

@@ -5,7 +5,7 @@
 namespace gr::ofdma::bindings {
 namespace {
 
-const part block_part(stage::blocks, [](py::module_& module) {
+const part uplink_channel_part(stage::blocks, [](py::module_& module) {
     py::class_<uplink_channel, gr::block, gr::basic_block, uplink_channel::sptr>(
         module, "uplink_channel",
         "Simulates the air: an input for each user's antenna, an output for each receive antenna.")
