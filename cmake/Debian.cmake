@@ -21,6 +21,7 @@ math(EXPR next_minor "${Python3_VERSION_MINOR} + 1")
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS
        "python3 (>= 3.${Python3_VERSION_MINOR}~)" "python3 (<< 3.${next_minor})"
        "gnuradio (>= 3.10)" python3-numpy python3-scipy python3-matplotlib python3-tqdm
+       python3-pyqt5 python3-pyqtgraph
        gir1.2-gtk-3.0) # Companion needs GTK, and Debian's gnuradio does not say so
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio-dev, libfftw3-dev, zlib1g-dev") # to link from C++

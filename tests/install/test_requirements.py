@@ -92,8 +92,8 @@ def test_command_starts_no_blas_threads(shell, root, build):
     assert threads() == threads(OPENBLAS_NUM_THREADS=1)
 
 
-def test_doctor_shows_the_instruction_set(capsys):
-    main(["doctor"])
+def test_doctor_is_content_with_a_checkout(capsys):
+    assert main(["doctor"]) == 0
     assert f"SIMD       {_native.simd_active().name}" in capsys.readouterr().out
 
 
