@@ -21,7 +21,8 @@ from gnuradio.ofdma._experiments.sweep_file import read_sweep
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(
-    r"^(?P<excuse><!-- not run: [^\n]+ -->\n+)?(?P<indent> *)```(?P<language>\w*)\n(?P<text>.*?)^ *```$",
+    r"^(?P<excuse><!-- not run: [^\n]+ -->\n+)?"
+    r"(?P<indent> *)```(?P<language>\w*)\n(?P<text>.*?)^ *```$",
     re.M | re.S,
 )
 SHELL_TOOLS = ("cat", "cp", "grep", "head", "ls", "mkdir", "tail", "wc")
