@@ -9,10 +9,6 @@ namespace {
 constexpr int instants = 4;
 constexpr int most_steps = 60;
 
-/// The error that may remain on a carrier, over the noise that it has anyway. Carriers in a fade
-/// converge last: at 1e-2 they keep their old decisions, and a quarter more points are wrong.
-constexpr float close_enough = 1e-4F;
-
 } // namespace
 
 data_step::data_step(const user_model& model, varying_channel& channel)
@@ -33,6 +29,7 @@ data_step::data_step(const user_model& model, varying_channel& channel)
 void data_step::solve(const window_rows& samples,
                       const float* noise_power,
                       const float* load,
+                      float tolerance,
                       float* points)
 {
     precondition(noise_power, load);
@@ -42,7 +39,7 @@ void data_step::solve(const window_rows& samples,
         d_channel.add_output(rx, points, -1, d_rows[window]);
         d_channel.add_adjoint(rx, d_rows[window], 1 / noise_power[rx], d_rows[remainder]);
     }
-    const float goal = close_enough * static_cast<float>(d_model.own.data_slots.size());
+    const float goal = tolerance * static_cast<float>(d_model.own.data_slots.size());
     float error = scale_remainder();
     d_rows.copy(direction, d_rows[scaled]);
     for (int step = 0; step < most_steps && error > goal; ++step) {

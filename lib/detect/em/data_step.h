@@ -10,12 +10,21 @@ namespace gr::ofdma::em {
 class data_step
 {
 public:
+    /// Tolerances: the error that may remain on a carrier, over the noise that it has anyway.
+    /// Carriers in a fade converge last, and the rough one leaves them near their guess.
+    static constexpr float exact = 1e-7F;
+    static constexpr float close = 1e-4F;
+    static constexpr float rough = 1e-1F;
+
     data_step(const user_model& model, varying_channel& channel);
 
     /// `samples` is [rx], derotated, and `load` a real row. `points` holds the pilots and a guess
     /// of the data, which the solution replaces.
-    void
-    solve(const window_rows& samples, const float* noise_power, const float* load, float* points);
+    void solve(const window_rows& samples,
+               const float* noise_power,
+               const float* load,
+               float tolerance,
+               float* points);
 
     /// A real row: about the diagonal of the inverse, which is the solution's error variance.
     const float* variances(const float* noise_power, const float* load);

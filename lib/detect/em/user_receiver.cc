@@ -38,7 +38,7 @@ void user_receiver::start(const sample_windows& samples, const channel_state& st
             d_channel.set_weights(rx, weights(symbol, rx));
         }
         set_pilots(symbol);
-        detect(state, symbol);
+        detect(state, symbol, data_step::rough);
     }
 }
 
@@ -58,7 +58,8 @@ void user_receiver::iterate(const sample_windows& samples, const channel_state& 
             d_channel_step.add_uncertainty(d_rows[load]);
             d_channel.set_weights(rx, weights(symbol, rx));
         }
-        detect(state, symbol);
+        set_last_solution(state.symbol(symbol));
+        detect(state, symbol, data_step::close);
     }
     d_meter.update_offsets(state);
     for (int rx : d_antennas) {
@@ -138,13 +139,26 @@ void user_receiver::set_decisions(const symbol_state& now)
     }
 }
 
+/// The channel changes less with each iteration, so this is a better guess than the decisions.
+void user_receiver::set_last_solution(const symbol_state& now)
+{
+    const auto& own = d_model.own;
+    const auto equalised = now.points(d_model.user);
+    const float* variances = now.point_variance(d_model.user);
+    for (int slot : own.data_slots) {
+        const float gain = d_model.settings.as_published ? 1 : 1 + variances[slot];
+        d_rows.at(points, own.bins[slot]) = equalised.get(0, slot) / gain;
+    }
+}
+
 /// Equalises a symbol whose channel is set, decides it, and measures the fit.
-void user_receiver::detect(const channel_state& state, int symbol)
+void user_receiver::detect(const channel_state& state, int symbol, float tolerance)
 {
     const auto& own = d_model.own;
     const auto now = state.symbol(symbol);
     const float* noise_power = state.status(d_model.user).noise_power.data();
-    d_data_step.solve(d_derotated, noise_power, d_rows[load], d_rows[points]);
+    d_data_step.solve(d_derotated, noise_power, d_rows[load],
+                      d_model.settings.as_published ? data_step::exact : tolerance, d_rows[points]);
     const float* variances = d_data_step.variances(noise_power, d_rows[load]);
     const auto equalised = now.points(d_model.user);
     float* point_variance = now.point_variance(d_model.user);

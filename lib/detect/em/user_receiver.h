@@ -36,7 +36,8 @@ private:
     void derotate_symbol(const sample_windows& samples, const channel_state& state, int symbol);
     void set_pilots(int symbol);
     void set_decisions(const symbol_state& now);
-    void detect(const channel_state& state, int symbol);
+    void set_last_solution(const symbol_state& now);
+    void detect(const channel_state& state, int symbol, float tolerance);
 
     const user_model& d_model;
     const index_range d_antennas;
