@@ -133,3 +133,13 @@ def test_presets_have_the_shape_of_the_recordings(captures, name):
 
     recorded = Link.load(captures / name / "link.toml")
     assert shape(Link.load(name).replace(coding="none")) == shape(recorded)
+
+
+def test_pilot_guard_puts_zeros_beside_the_pilots_within_the_users_carriers():
+    keys = {"carriers": [-3, -2, -1, 1, 2, 3, 4], "pilot_carriers": [-3, 1]}
+    bare = Link(channel={"max_delay": 0}, user=[keys])
+    guarded = bare.replace(pilot_guard=1)
+    assert list(guarded.users[0].pilot_carriers) == [-3, -2, 1, 2]
+    assert (guarded.users[0].pilots[..., ::2] == bare.users[0].pilots).all()
+    assert not guarded.users[0].pilots[..., 1::2].any()
+    assert Link(**guarded.to_dict()) == guarded
