@@ -31,8 +31,11 @@ parameters:
   dtype: string
   hide: part
 - id: check
-  label: Settings
-  dtype: ${ ofdma._companion.check('capture_sink', locals()) }
+  dtype: raw
+  default: 'ofdma._companion.checker("capture_sink")'
+  hide: all
+- id: settings
+  dtype: ${ check(locals()) }
   hide: all
 
 inputs:

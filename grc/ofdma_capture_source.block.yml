@@ -45,8 +45,11 @@ parameters:
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
 - id: check
-  label: Settings
-  dtype: ${ ofdma._companion.check('capture_source', locals()) }
+  dtype: raw
+  default: 'ofdma._companion.checker("capture_source")'
+  hide: all
+- id: settings
+  dtype: ${ check(locals()) }
   hide: all
 
 outputs:

@@ -10,8 +10,11 @@ parameters:
   default: ofdma_link_0
   hide: ${ 'part' if link else 'none' }
 - id: check
-  label: Settings
-  dtype: ${ ofdma._companion.check('cp_removal_fft', locals()) }
+  dtype: raw
+  default: 'ofdma._companion.checker("cp_removal_fft")'
+  hide: all
+- id: settings
+  dtype: ${ check(locals()) }
   hide: all
 
 inputs:

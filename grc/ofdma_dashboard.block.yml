@@ -37,10 +37,10 @@ inputs:
 - domain: message
   id: packets
 - domain: message
-  id: channel
+  id: points
   optional: true
 - domain: message
-  id: points
+  id: channel
   optional: true
 
 asserts:

@@ -10,8 +10,11 @@ parameters:
   default: ofdma_link_0
   hide: ${ 'part' if link else 'none' }
 - id: check
-  label: Settings
-  dtype: ${ ofdma._companion.check('decoder', locals()) }
+  dtype: raw
+  default: 'ofdma._companion.checker("decoder")'
+  hide: all
+- id: settings
+  dtype: ${ check(locals()) }
   hide: all
 
 inputs:

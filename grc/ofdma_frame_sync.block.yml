@@ -10,8 +10,11 @@ parameters:
   default: ofdma_link_0
   hide: ${ 'part' if link else 'none' }
 - id: check
-  label: Settings
-  dtype: ${ ofdma._companion.check('frame_sync', locals()) }
+  dtype: raw
+  default: 'ofdma._companion.checker("frame_sync")'
+  hide: all
+- id: settings
+  dtype: ${ check(locals()) }
   hide: all
 
 inputs:

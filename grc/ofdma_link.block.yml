@@ -127,8 +127,11 @@ parameters:
   default: '{}'
   hide: ${ 'none' if changes else 'part' }
 - id: check
-  label: Settings
-  dtype: ${ ofdma._companion.check('Link', locals()) }
+  dtype: raw
+  default: 'ofdma._companion.checker("Link")'
+  hide: all
+- id: settings
+  dtype: ${ check(locals()) }
   hide: all
 
 value: ${ ofdma._companion.link_to_show(locals()) }

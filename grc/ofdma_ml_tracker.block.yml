@@ -38,8 +38,11 @@ parameters:
   default: '1'
   hide: part
 - id: check
-  label: Settings
-  dtype: ${ ofdma._companion.check('ml_tracker', locals()) }
+  dtype: raw
+  default: 'ofdma._companion.checker("ml_tracker")'
+  hide: all
+- id: settings
+  dtype: ${ check(locals()) }
   hide: all
 
 inputs:

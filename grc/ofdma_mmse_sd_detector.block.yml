@@ -74,8 +74,11 @@ parameters:
   default: '1'
   hide: part
 - id: check
-  label: Settings
-  dtype: ${ ofdma._companion.check('mmse_sd_detector', locals()) }
+  dtype: raw
+  default: 'ofdma._companion.checker("mmse_sd_detector")'
+  hide: all
+- id: settings
+  dtype: ${ check(locals()) }
   hide: all
 
 inputs:

@@ -9,8 +9,11 @@ parameters:
   dtype: real
   default: '1.92e6'
 - id: check
-  label: Settings
-  dtype: ${ ofdma._companion.check('overflow_counter', locals()) }
+  dtype: raw
+  default: 'ofdma._companion.checker("overflow_counter")'
+  hide: all
+- id: settings
+  dtype: ${ check(locals()) }
   hide: all
 
 inputs:

@@ -9,8 +9,11 @@ parameters:
   dtype: int
   default: '1'
 - id: check
-  label: Settings
-  dtype: ${ ofdma._companion.check('packet_printer', locals()) }
+  dtype: raw
+  default: 'ofdma._companion.checker("packet_printer")'
+  hide: all
+- id: settings
+  dtype: ${ check(locals()) }
   hide: all
 
 inputs:

@@ -9,8 +9,11 @@ parameters:
   dtype: int
   default: '4096'
 - id: check
-  label: Settings
-  dtype: ${ ofdma._companion.check('packet_sink', locals()) }
+  dtype: raw
+  default: 'ofdma._companion.checker("packet_sink")'
+  hide: all
+- id: settings
+  dtype: ${ check(locals()) }
   hide: all
 
 inputs:

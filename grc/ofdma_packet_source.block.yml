@@ -31,8 +31,11 @@ parameters:
   default: packet_len
   hide: part
 - id: check
-  label: Settings
-  dtype: ${ ofdma._companion.check('packet_source', locals()) }
+  dtype: raw
+  default: 'ofdma._companion.checker("packet_source")'
+  hide: all
+- id: settings
+  dtype: ${ check(locals()) }
   hide: all
 
 outputs:

@@ -50,8 +50,11 @@ parameters:
   default: '1'
   hide: part
 - id: check
-  label: Settings
-  dtype: ${ ofdma._companion.check('parallel_sekf', locals()) }
+  dtype: raw
+  default: 'ofdma._companion.checker("parallel_sekf")'
+  hide: all
+- id: settings
+  dtype: ${ check(locals()) }
   hide: all
 
 inputs:

@@ -13,8 +13,11 @@ parameters:
   dtype: file_save
   default: payload.bin
 - id: check
-  label: Settings
-  dtype: ${ ofdma._companion.check('payload_sink', locals()) }
+  dtype: raw
+  default: 'ofdma._companion.checker("payload_sink")'
+  hide: all
+- id: settings
+  dtype: ${ check(locals()) }
   hide: all
 
 inputs:

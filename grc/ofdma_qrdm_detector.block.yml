@@ -30,8 +30,11 @@ parameters:
   default: '1'
   hide: part
 - id: check
-  label: Settings
-  dtype: ${ ofdma._companion.check('qrdm_detector', locals()) }
+  dtype: raw
+  default: 'ofdma._companion.checker("qrdm_detector")'
+  hide: all
+- id: settings
+  dtype: ${ check(locals()) }
   hide: all
 
 inputs:

@@ -36,8 +36,11 @@ parameters:
   default: '1'
   hide: part
 - id: check
-  label: Settings
-  dtype: ${ ofdma._companion.check('sigma_point_tracker', locals()) }
+  dtype: raw
+  default: 'ofdma._companion.checker("sigma_point_tracker")'
+  hide: all
+- id: settings
+  dtype: ${ check(locals()) }
   hide: all
 
 inputs:

@@ -27,7 +27,7 @@ parameters:
   default: '25'
   hide: ${ 'none' if source == 'fields' else 'all' }
 - id: cfo
-  label: Offset (spacings)
+  label: CFO (spacings)
   dtype: raw
   default: '0.2'
   hide: ${ 'none' if source == 'fields' else 'all' }
@@ -87,13 +87,13 @@ parameters:
   default: '0'
   hide: ${ 'part' if source == 'fields' else 'all' }
 - id: cfo_spread
-  label: Offset Spread (± spacings)
+  label: CFO Spread (± spacings)
   category: Oscillators
   dtype: raw
   default: '0'
   hide: ${ 'part' if source == 'fields' else 'all' }
 - id: cfo_walk
-  label: Offset Walk (variance per symbol)
+  label: CFO Walk (variance per symbol)
   category: Oscillators
   dtype: raw
   default: '0'
@@ -202,8 +202,11 @@ parameters:
   default: '0'
   hide: part
 - id: check
-  label: Settings
-  dtype: ${ ofdma._companion.check('uplink_channel', locals()) }
+  dtype: raw
+  default: 'ofdma._companion.checker("uplink_channel")'
+  hide: all
+- id: settings
+  dtype: ${ check(locals()) }
   hide: all
 
 inputs:
@@ -292,8 +295,9 @@ documentation: |-
   truth: a message for each frame that a user sent, with its true offsets and channel.
 
   A setting that concerns users or antennas takes one value for all, or a list with a value for \
-  each, as in [0.3, -0.3]. Es/N0, Offset, Power and Doppler can change while running; the last \
-  three act from the user's next frame. Empty Powers make the paths equal.
+  each, as in [0.3, -0.3]. Es/N0, CFO, Power and Doppler can change while running; the last three \
+  act from the user's next frame. CFO is the frequency offset, in carrier spacings. Empty Powers \
+  make the paths equal.
 
   Air From "Scenario or file" takes a name such as radio or paper-2x2, or an air file. The \
   manual's page on simulation explains every setting.

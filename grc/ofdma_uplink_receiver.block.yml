@@ -53,8 +53,11 @@ parameters:
   default: '1'
   hide: part
 - id: check
-  label: Settings
-  dtype: ${ ofdma._companion.check('uplink_receiver', locals()) }
+  dtype: raw
+  default: 'ofdma._companion.checker("uplink_receiver")'
+  hide: all
+- id: settings
+  dtype: ${ check(locals()) }
   hide: all
 
 inputs:
@@ -67,10 +70,10 @@ outputs:
   id: packets
   optional: true
 - domain: message
-  id: channel
+  id: points
   optional: true
 - domain: message
-  id: points
+  id: channel
   optional: true
 
 templates:

@@ -68,8 +68,11 @@ parameters:
   default: '0'
   hide: ${ 'part' if timed else 'all' }
 - id: check
-  label: Settings
-  dtype: ${ ofdma._companion.check('user_transmitter', locals()) }
+  dtype: raw
+  default: 'ofdma._companion.checker("user_transmitter")'
+  hide: all
+- id: settings
+  dtype: ${ check(locals()) }
   hide: all
 
 inputs:

@@ -3,6 +3,7 @@
 import importlib
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +16,16 @@ from .._link import Link
 from .._receiver.block import uplink_receiver
 from .links import Fields, link_from
 
-# What Companion adds to the fields of every block.
-_NOT_SETTINGS = {"id", "alias", "affinity", "minoutbuf", "maxoutbuf", "comment", "check"}
-_NOT_SETTINGS |= {"ofdma", "__builtins__"}
+# What every block has among its fields.
+_NOT_SETTINGS = {"id", "alias", "affinity", "minoutbuf", "maxoutbuf", "comment", "ofdma"}
+_NOT_SETTINGS |= {"__builtins__", "check", "settings"}
 
 
-def check(block: str, fields: Fields) -> str:
+def checker(block: str) -> Callable[[Fields], str]:
+    return partial(_check, block)
+
+
+def _check(block: str, fields: Fields) -> str:
     """Raises ValueError or OSError if `ofdma.<block>` would refuse these fields.
 
     Returns a type of parameter, as that is what Companion asked for.

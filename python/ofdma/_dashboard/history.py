@@ -37,13 +37,13 @@ class Meter:
 
     def add(self, time: float, look: dict[str, Any]) -> None:
         sums = np.array([[user[key] for user in look["users"]] for key in _SUMS], float)
+        while len(self._marks) > 1 and self._marks[1][0] <= time - _RATE_WINDOW:
+            self._marks.popleft()
         if self._marks and time > self._marks[-1][0]:
             self.readings.append(self._reading(time, look["sample_count"], sums))
             while self.readings[0].time < time - self.seconds:
                 self.readings.popleft()
         self._marks.append((time, look["sample_count"], sums))
-        while len(self._marks) > 1 and self._marks[1][0] <= time - _RATE_WINDOW:
-            self._marks.popleft()
 
     def track(self, name: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Seconds before the latest reading, and that figure as [user, reading]."""
@@ -54,12 +54,15 @@ class Meter:
         fresh, _, _, cfo, snr_db = sums - self._marks[-1][2]
         start, samples_then, sums_then = self._marks[0]
         packets, failed, intact_bytes, _, _ = sums - sums_then
+        # Packets come in batches, so a user heard within the second keeps its last means.
+        keeps = (fresh == 0) & (packets > 0)
+        last = self.readings[-1] if self.readings else None
         with np.errstate(invalid="ignore"):
             return Reading(
                 time=time,
                 sample_rate=(samples - samples_then) / (time - start),
-                cfo=cfo / fresh,
-                snr_db=snr_db / fresh,
+                cfo=np.where(keeps, last.cfo if last else np.nan, cfo / fresh),
+                snr_db=np.where(keeps, last.snr_db if last else np.nan, snr_db / fresh),
                 error_percent=100 * failed / packets,
                 megabits=8e-6 * intact_bytes / (time - start),
             )

@@ -49,7 +49,7 @@ class Constellation(QtWidgets.QWidget):
     def paintEvent(self, _: QtGui.QPaintEvent) -> None:
         half = min(self.width(), self.height()) // 2 - 2
         painter = QtGui.QPainter(self)
-        painter.translate(self.rect().center())
+        painter.translate(self.width() // 2, half + 2)
         painter.setPen(QtGui.QColor(_GRID))
         painter.drawRect(-half, -half, 2 * half, 2 * half)
         painter.drawLine(-half, 0, half, 0)

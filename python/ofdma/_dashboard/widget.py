@@ -124,7 +124,7 @@ class Dashboard(QtWidgets.QFrame):
             window.resize(window.size().expandedTo(wanted.boundedTo(screen)))
 
     def minimumSizeHint(self) -> QtCore.QSize:
-        return QtCore.QSize(1100 if self.spectrum else 560, 520)
+        return QtCore.QSize(1100 if self.spectrum else 560, 560)
 
 
 def _tracks(link: Link, meter: Meter, compact: bool) -> dict[str, Track]:
@@ -142,6 +142,8 @@ def _tracks(link: Link, meter: Meter, compact: bool) -> dict[str, Track]:
     }
     for name in tracks.keys() & {"error_percent", "megabits"}:
         tracks[name].interleave()
+    for name in list(tracks)[:-1] if compact else ():
+        tracks[name].getAxis("bottom").showLabel(False)  # they stand over one that has it
     return tracks
 
 
@@ -157,7 +159,9 @@ def _label(text_colour: str, text: str = "") -> QtWidgets.QLabel:
 
 def _caption(link: Link, user: int, reading: Reading) -> str:
     errors = reading.error_percent[user]
-    if math.isnan(errors):
-        return f"User {user}: not heard"
     verdict = "no CRC" if link.users[user].coding == "none" else f"{errors:.0f}% errors"
+    if math.isnan(errors):
+        verdict = "not heard"
+    if len(link.users) > 3:  # side by side, with little room
+        return f"User {user}\n{verdict}"
     return f"User {user}: {reading.megabits[user]:.2f} Mbit/s, {verdict}"

@@ -1,0 +1,68 @@
+import os
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+from gnuradio import gr
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="session")
+def programs(tmp_path_factory):
+    """The folder of all examples, compiled as a new user's first run would."""
+    home, folder = tmp_path_factory.mktemp("home"), tmp_path_factory.mktemp("programs")
+    usual = {key: value for key, value in os.environ.items() if not key.startswith("XDG_")}
+    done = subprocess.run(
+        ["grcc", "-o", folder, *(ROOT / "examples").glob("*.grc")],
+        env=usual | {"HOME": str(home), "GRC_BLOCKS_PATH": str(ROOT / "grc")},
+        capture_output=True,
+        text=True,
+    )
+    printed = done.stdout + done.stderr
+    assert done.returncode == 0, printed
+    assert not any(word in printed.lower() for word in ("error", "warn", "could not")), printed
+    return folder
+
+
+@pytest.fixture(scope="session")
+def companion(tmp_path_factory):
+    """Companion without its window, knowing our blocks and few others."""
+    from gnuradio.grc.core import Constants
+    from gnuradio.grc.core.platform import Platform
+
+    platform = Platform(name="test", prefs=gr.prefs(), version=gr.version())
+    stock = Path(gr.prefs().get_string("grc", "global_blocks_path", "").split(os.pathsep)[0])
+    wanted = [
+        stock / "options.block.yml",
+        stock / "variable.block.yml",
+        *stock.glob("*.domain.yml"),
+    ]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Constants, "CACHE_FILE", str(tmp_path_factory.mktemp("grc") / "cache.json"))
+        platform.build_library([str(path) for path in (*wanted, ROOT / "grc")])
+    return platform
+
+
+@pytest.fixture(scope="session")
+def qt():
+    from PyQt5 import QtWidgets
+
+    return QtWidgets.QApplication.instance() or QtWidgets.QApplication(
+        ["", "-platform", "offscreen"]
+    )
+
+
+@pytest.fixture
+def wait_until(qt):
+    """Lets Qt draw until the condition holds."""
+
+    def wait(condition):
+        deadline = time.monotonic() + 120
+        while not condition():
+            assert time.monotonic() < deadline, "it never happened"
+            qt.processEvents()
+            time.sleep(0.02)
+
+    return wait
