@@ -28,9 +28,9 @@ parameters:
 - id: offset_filter
   label: Offset Filter
   dtype: enum
-  default: ukf
-  options: [ukf, ekf, cdkf, hinf, none]
-  option_labels: [UKF, EKF, CDKF, Extended H∞, None]
+  default: ekf
+  options: [ekf, ukf, cdkf, hinf, none]
+  option_labels: [EKF, UKF, CDKF, Extended H∞, None]
 - id: cfo_variance
   label: First Variance (spacings²)
   category: Offset Filter
