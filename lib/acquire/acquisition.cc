@@ -19,8 +19,8 @@ constexpr float least_noise_share = 1e-5F;
 
 acquisition::acquisition(model_ptr model)
     : d_model(std::move(model)), d_layout(*d_model->layout), d_map(d_model->map),
-      d_transform(d_layout), d_residual(d_layout, d_layout.training_symbols),
-      d_ramps(d_layout.training_symbols, cfo_ramp(d_layout.fft_len)),
+      d_transforms(make_comb_transforms(d_layout)), d_residual(d_layout, d_layout.training_symbols),
+      
       d_offsets(d_map.oscillators.size()), d_order(d_layout.user_count),
       d_user_evidence(d_layout.user_count),
       // Three points fall on the likelihood's main lobe, whatever the training's length.
@@ -29,8 +29,10 @@ acquisition::acquisition(model_ptr model)
                      1, static_cast<int>(std::ceil(d_layout.link.channel.max_cfo / d_grid_step))) +
              1)
 {
-    for (int branch = 0; branch < static_cast<int>(d_map.branches.size()); ++branch) {
-        d_fits.emplace_back(d_model->modes(branch));
+    for (const auto& transform : d_transforms) {
+ d_ramps.emplace_back(d_layout.training_symbols, transform.blank_ramp());
+}
+for (int branch = 0; branch < static_cast<int>(d_map.branches.size()); ++branch) { d_fits.emplace_back(d_model->modes(branch));
     }
 }
 
@@ -86,7 +88,7 @@ bool acquisition::sweep(int index)
         for (int oscillator : d_map.user_oscillators[user]) {
             const double before = d_offsets[oscillator].cfo;
             if (index > 0) {
-                tune(before);
+                tune(oscillator, before);
                 subtract(oscillator, -1);
             }
             const auto& found = d_offsets[oscillator] =
@@ -102,23 +104,27 @@ bool acquisition::sweep(int index)
     return moved;
 }
 
-void acquisition::tune(double cfo)
+void acquisition::tune(int oscillator, double cfo)
 {
+ const int user = d_map.oscillators[oscillator].user;
     for (int symbol = 0; symbol < d_layout.training_symbols; ++symbol) {
-        d_ramps[symbol].tune(cfo,
-                             cfo * d_layout.turns_per_symbol() * (symbol - reference_symbol()));
+        d_transforms[user].tune(cfo, d_ramps[user][symbol],
+                                                              cfo * d_layout.turns_per_symbol() *
+                                                                  (symbol - reference_symbol()));
     }
 }
 
 void acquisition::observe(int oscillator, double cfo)
 {
-    tune(cfo);
-    const auto& user = d_layout.users[d_map.oscillators[oscillator].user];
+    tune(oscillator, cfo);
+    const int user = d_map.oscillators[oscillator].user;
+    const int carriers = d_layout.users[user].carrier_count;
     for (int branch : d_map.oscillators[oscillator].branches) {
         auto& fit = d_fits[branch];
         for (int symbol = 0; symbol < d_layout.training_symbols; ++symbol) {
-            d_transform.observe(d_residual.at(symbol, d_map.branches[branch].rx), d_ramps[symbol],
-                                user, fit.observed() + symbol * user.carrier_count, fit.stride());
+            d_transforms[user].observe(d_residual.at(symbol, d_map.branches[branch].rx),
+                                       d_ramps[user][symbol], fit.observed() + symbol * carriers,
+                                       fit.stride());
         }
     }
 }
@@ -126,13 +132,14 @@ void acquisition::observe(int oscillator, double cfo)
 /// Takes `gain` times the fitted signal from the residual, at the offset last tuned.
 void acquisition::subtract(int oscillator, float gain)
 {
-    const auto& user = d_layout.users[d_map.oscillators[oscillator].user];
+    const int user = d_map.oscillators[oscillator].user;
+    const int carriers = d_layout.users[user].carrier_count;
     for (int branch : d_map.oscillators[oscillator].branches) {
         const auto& fit = d_fits[branch];
         for (int symbol = 0; symbol < d_layout.training_symbols; ++symbol) {
-            d_transform.subtract(fit.fitted() + symbol * user.carrier_count, fit.stride(), user,
-                                 d_ramps[symbol], d_residual.at(symbol, d_map.branches[branch].rx),
-                                 gain);
+            d_transforms[user].subtract(fit.fitted() + symbol * carriers, fit.stride(),
+                                        d_ramps[user][symbol],
+                                        d_residual.at(symbol, d_map.branches[branch].rx), gain);
         }
     }
 }

@@ -2,6 +2,7 @@
 
 #include "acquire/branch_fit.h"
 #include "link/carrier_transform.h"
+#include "link/comb_transform.h"
 
 namespace gr::ofdma {
 
@@ -51,7 +52,7 @@ private:
     bool sweep(int index);
     void observe(int oscillator, double cfo);
     void subtract(int oscillator, float gain);
-    void tune(double cfo);
+    void tune(int oscillator, double cfo);
     double likelihood(int oscillator, double cfo);
     offset search_grid(int oscillator);
     offset refine(int oscillator);
@@ -62,9 +63,9 @@ private:
     model_ptr d_model;
     const frame_layout& d_layout;
     const branch_map& d_map;
-    carrier_transform d_transform;
+    std::vector<comb_transform> d_transforms; ///< [user]
     sample_windows d_residual;
-    std::vector<cfo_ramp> d_ramps; ///< [training symbol]
+    std::vector<std::vector<comb_ramp>> d_ramps; ///< [user][training symbol]
     std::vector<branch_fit> d_fits;
     std::vector<offset> d_offsets;
     std::vector<int> d_order; ///< users, strongest first

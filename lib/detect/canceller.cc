@@ -12,9 +12,11 @@ constexpr float negligible_change = 0.02F;
 } // namespace
 
 canceller::canceller(const frame_layout& layout)
-    : d_layout(layout), d_map(layout), d_leak(layout), d_transform(layout), d_residual(layout, 1),
-      d_ramps(d_map.oscillators.size(), cfo_ramp(layout.fft_len))
-{
+    : d_layout(layout), d_map(layout), d_leak(layout), d_transforms(make_comb_transforms(layout)),
+      d_residual(layout, 1){
+ for (const auto& each : d_map.oscillators) {
+ d_ramps.push_back(d_transforms[each.user].blank_ramp());
+}
     for (const auto& user : layout.users) {
         const row_buffer rows(layout.rx_antennas, user.carrier_count);
         const aligned_vector<float> real_rows(layout.rx_antennas * user.stride);
@@ -37,7 +39,7 @@ void canceller::start(const sample_windows& samples,
     for (std::size_t index = 0; index < d_ramps.size(); ++index) {
         const auto& first = d_map.branches[d_map.oscillators[index].branches.first];
         if (state.status(first.user).present) {
-            d_ramps[index].tune(now.cfo(first.user, first.rx, first.first_tx));
+            d_transforms[first.user].tune(now.cfo(first.user, first.rx, first.first_tx), d_ramps[index]);
         }
     }
     for (auto& rows : d_branches) {
@@ -106,8 +108,8 @@ void canceller::subtract_due(int viewer)
         auto& rows = d_branches[index];
         if (rows.is_due && (each.user != viewer || each.first_tx != 0)) {
             const auto& own = d_layout.users[each.user];
-            d_transform.subtract(rows.change[0], own.stride, own, ramp(index),
-                                 d_residual.at(0, each.rx));
+            d_transforms[each.user].subtract(rows.change[0], ramp(index),
+                                             d_residual.at(0, each.rx));
             OFDMA_SIMD(add_rows)
             (rows.subtracted[0], rows.change[0], 1, rows.subtracted[0], own.carrier_count,
              own.stride);
@@ -126,7 +128,7 @@ void canceller::observe(int user)
         float* row = d_users[user].observed[rx];
         // Antennas with offsets of their own are all seen through the first one's.
         if (d_map.branches[index].first_tx == 0) {
-            d_transform.observe(d_residual.at(0, rx), ramp(index), own, row, own.stride);
+            d_transforms[user].observe(d_residual.at(0, rx), ramp(index), row);
             weigh(user, rx);
         }
         OFDMA_SIMD(add_rows)

@@ -4,6 +4,7 @@
 #include "link/branch_map.h"
 #include "link/carrier_transform.h"
 #include "link/channel_state.h"
+#include "link/comb_transform.h"
 
 namespace gr::ofdma {
 
@@ -81,14 +82,17 @@ private:
 
     void subtract_due(int viewer);
     void weigh(int user, int rx);
-    const cfo_ramp& ramp(int branch) const { return d_ramps[d_map.branches[branch].oscillator]; }
+    const comb_ramp& ramp(int branch) const
+    {
+        return d_ramps[d_map.branches[branch].oscillator];
+    }
 
     const frame_layout& d_layout;
     branch_map d_map;
     leak_model d_leak;
-    carrier_transform d_transform;
+    std::vector<comb_transform> d_transforms; ///< [user]
     sample_windows d_residual;
-    std::vector<cfo_ramp> d_ramps; ///< [oscillator]
+    std::vector<comb_ramp> d_ramps; ///< [oscillator]
     std::vector<user_rows> d_users;
     std::vector<branch_rows> d_branches;
     const channel_state* d_state = nullptr;

@@ -1,35 +1,14 @@
 #include "detect/qrdm_search.h"
 
+#include "detect/sorting_network.h"
 #include "link/require.h"
 
 namespace gr::ofdma {
-namespace {
-
-/// Batcher's odd-even merge sort as a list of comparisons. It sorts any `count`, since places
-/// past the end behave as infinities and never move.
-std::vector<int> sorting_network(int count)
-{
-    std::vector<int> pairs;
-    for (int run = 1; run < count; run *= 2) {
-        for (int gap = run; gap >= 1; gap /= 2) {
-            for (int low = 0; low + gap < count; ++low) {
-                const bool same_merge = low / (2 * run) == (low + gap) / (2 * run);
-                const bool odd_group = low / gap % 2 == 1;
-                if (same_merge && odd_group == (gap != run)) {
-                    pairs.insert(pairs.end(), { low, low + gap });
-                }
-            }
-        }
-    }
-    return pairs;
-}
-
-} // namespace
 
 qrdm_search::qrdm_search(int survivors) : d_survivors(survivors)
 {
     require_range("survivors", survivors, 1, most_survivors);
-    d_comparisons = sorting_network(survivors);
+    for_each_comparison(survivors, [&](int low, int high) { d_comparisons.insert(d_comparisons.end(), { low, high }); });
     d_scratch.resize(9 * survivors * simd::max_lanes);
 }
 

@@ -1,5 +1,6 @@
 #include "detect/tree_search.h"
 
+#include "detect/keep_best.simd.h"
 #include "detect/point_axes.simd.h"
 #include "detect/sorted_qr.simd.h"
 
@@ -8,35 +9,6 @@ namespace gr::ofdma {
 using namespace simd;
 
 namespace {
-
-void sort(ivec* keys, const survivor_plan& plan)
-{
-    for (const int *pair = plan.comparisons, *end = pair + 2 * plan.comparison_count; pair != end;
-         pair += 2) {
-        ivec& first = keys[pair[0]];
-        ivec& second = keys[pair[1]];
-        const ivec low = min(first, second);
-        second = max(first, second);
-        first = low;
-    }
-}
-
-/// Leaves the M smallest of `count` keys at the front. Of two sorted runs, pairing one's smallest
-/// with the other's largest, and so on, and keeping each pair's minimum, gives the better half.
-void keep_best(ivec* keys, int count, const survivor_plan& plan)
-{
-    const int kept = plan.survivors;
-    for (int i = count; i % kept != 0; ++i) {
-        keys[i] = ivec{} + 0x7FFFFFFF;
-    }
-    for (ivec* run = keys + kept; run < keys + count; run += kept) {
-        sort(keys, plan);
-        sort(run, plan);
-        for (int i = 0; i < kept; ++i) {
-            keys[i] = min(keys[i], run[kept - 1 - i]);
-        }
-    }
-}
 
 /// The tree of one problem in each lane. Real and imaginary parts are levels of their own, each
 /// with amplitudes P − 1, P − 3, … 1 − P. A path is one integer key, its metric in the high bits

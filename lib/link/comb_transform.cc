@@ -41,16 +41,18 @@ comb_ramp comb_transform::blank_ramp() const
              aligned_vector<float>(2 * simd::padded(d_folds)) };
 }
 
-void comb_transform::tune(double cfo, comb_ramp& ramp) const
+void comb_transform::tune(double cfo, comb_ramp& ramp, double turns) const
 {
     const double step = (cfo + d_shift) / d_fft_len;
-    const double first = -cfo / d_fft_len * (d_fft_len - 1) / 2;
+    const double first = turns - cfo / d_fft_len * (d_fft_len - 1) / 2;
     const float gain = 1 / std::sqrt(static_cast<float>(d_fft_len));
     OFDMA_SIMD(make_ramp)(first, step, gain, d_length, ramp.within.data());
-    OFDMA_SIMD(make_ramp)(0, step * d_length, 1, d_folds, ramp.across.data());
+    if (d_folds > 1) {
+OFDMA_SIMD(make_ramp)(0, step * d_length, 1, d_folds, ramp.across.data());
+}
 }
 
-void comb_transform::observe(const cfloat* samples, const comb_ramp& ramp, float* row)
+void comb_transform::observe(const cfloat* samples, const comb_ramp& ramp, float* row, int stride)
 {
     OFDMA_SIMD(fold_derotated)
     (floats(samples), ramp.within.data(), ramp.across.data(), d_length, d_folds,
@@ -58,20 +60,30 @@ void comb_transform::observe(const cfloat* samples, const comb_ramp& ramp, float
     d_forward.execute();
     for (const run each : d_runs) {
         OFDMA_SIMD(split_parts)
-        (floats(d_forward.output() + each.bin), each.length, row + each.slot, d_stride);
+        (floats(d_forward.output() + each.bin), each.length, row + each.slot, stride);
     }
 }
 
-void comb_transform::subtract(const float* row, const comb_ramp& ramp, cfloat* samples, float gain)
+void comb_transform::subtract(const float* row, int stride, const comb_ramp& ramp, cfloat* samples, float gain)
 {
     for (const run each : d_runs) {
         OFDMA_SIMD(join_parts)
-        (row + each.slot, d_stride, gain, each.length, floats(d_inverse.input() + each.bin));
+        (row + each.slot, stride, gain, each.length, floats(d_inverse.input() + each.bin));
     }
     d_inverse.execute();
     OFDMA_SIMD(subtract_unfolded)
     (floats(d_inverse.output()), ramp.within.data(), ramp.across.data(), d_length, d_folds,
      floats(samples));
+}
+
+std::vector<comb_transform> make_comb_transforms(const frame_layout& layout)
+{
+    std::vector<comb_transform> transforms;
+    transforms.reserve(layout.user_count);
+    for (const auto& user : layout.users) {
+        transforms.emplace_back(user, layout.fft_len);
+    }
+    return transforms;
 }
 
 } // namespace gr::ofdma

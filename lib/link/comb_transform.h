@@ -22,14 +22,16 @@ public:
     /// Memory for tune().
     comb_ramp blank_ramp() const;
 
-    /// The phase is zero at the window's centre.
-    void tune(double cfo, comb_ramp& ramp) const;
+    /// `turns` is the phase at the window's centre.
+    void tune(double cfo, comb_ramp& ramp, double turns = 0) const;
 
     /// row = FFT(samples · conj(ramp)) on the user's carriers
-    void observe(const cfloat* samples, const comb_ramp& ramp, float* row);
+    void observe(const cfloat* samples, const comb_ramp& ramp, float* row) { observe(samples, ramp, row, d_stride); }
+ void observe(const cfloat* samples, const comb_ramp& ramp, float* row, int stride);
 
     /// samples −= ramp · IFFT(gain · row on the user's carriers)
-    void subtract(const float* row, const comb_ramp& ramp, cfloat* samples, float gain = 1);
+    void subtract(const float* row, const comb_ramp& ramp, cfloat* samples, float gain = 1) { subtract(row, d_stride, ramp, samples, gain); }
+ void subtract(const float* row, int stride, const comb_ramp& ramp, cfloat* samples, float gain);
 
 private:
     /// Consecutive slots in consecutive bins of the short FFT.
@@ -48,5 +50,8 @@ private:
     fft d_forward;
     fft d_inverse;
 };
+
+/// One for each user.
+std::vector<comb_transform> make_comb_transforms(const frame_layout& layout);
 
 } // namespace gr::ofdma

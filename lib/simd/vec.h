@@ -174,8 +174,15 @@ template <bool Conjugate = false>
 vec times_interleaved(vec a, vec b)
 {
     constexpr auto order = std::make_integer_sequence<int, lanes>();
-    const vec signs = to_float((lane_index & 1) * 2 - 1) * (Conjugate ? -1.F : 1.F);
-    return a * duplicate<0>(b, order) + times_sign(exchange<1>(a), signs) * duplicate<1>(b, order);
+    const vec real = duplicate<0>(b, order);
+    const vec crossed = exchange<1>(a) * duplicate<1>(b, order);
+#if defined(__AVX512F__) && OFDMA_LANES == 16
+    return Conjugate ? _mm512_fmsubadd_ps(a, real, crossed) : _mm512_fmaddsub_ps(a, real, crossed);
+#elif defined(__FMA__) && OFDMA_LANES == 8
+    return Conjugate ? _mm256_fmsubadd_ps(a, real, crossed) : _mm256_fmaddsub_ps(a, real, crossed);
+#else
+    return a * real + crossed * (to_float((lane_index & 1) * 2 - 1) * (Conjugate ? -1.F : 1.F));
+#endif
 }
 
 } // namespace OFDMA_TARGET

@@ -11,11 +11,8 @@ namespace gr::ofdma {
 class branch_transform
 {
 public:
-    explicit branch_transform(const frame_layout& layout) : d_map(layout)
-    {
-        for (const auto& user : layout.users) {
-            d_users.emplace_back(user, layout.fft_len);
-        }
+    explicit branch_transform(const frame_layout& layout) : d_map(layout), d_users(make_comb_transforms(layout))
+ {
         for (const auto& each : d_map.oscillators) {
             d_ramps.push_back(d_users[each.user].blank_ramp());
         }
