@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .... import _native
 from ...metrics import METRICS, Metric, Ratio
 from ...registry import Setup, Trial
-from ...samples import true_grid
+from ...samples import true_grid, true_points
 
 Values = NDArray[Any]
 
@@ -85,10 +85,11 @@ class SymbolModel:
     def truth(self, trial: Trial) -> Truth:
         link, truth = self.link, trial.frame.users[0]
         data = slice(link.training_symbols, None)
-        sent = _native.modulate(link, 0, truth.bits).reshape(link.symbols, -1)[data, link.cp_len :]
+        points = np.zeros((link.data_symbols, link.fft_len), complex)
+        points[:, self.user.carriers] = true_points(link, truth)[data, 0]
         return Truth(
             received=np.fft.ifft(true_grid(trial)[data, 0], norm="ortho"),
-            points=np.fft.fft(sent, norm="ortho"),
+            points=points,
             taps=truth.taps[data, 0, 0] * self.ramp(truth.cfo[data, 0, 0])[:, None],
             noise_power=float(truth.noise_power[0]),
         )
