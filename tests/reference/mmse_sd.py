@@ -1,6 +1,6 @@
 """MMSE successive detection iterated with a per-sample offset filter, with dense matrices.
 
-Equation numbers are those of Poveda, Ferré and Grivel. docs/papers/mmse-sd.md lists the misprints
+Equation numbers are those of Poveda et al. docs/papers/mmse-sd.md lists the misprints
 that are corrected here. With several antennas the receive antennas are stacked, and so are a
 user's transmit antennas.
 """

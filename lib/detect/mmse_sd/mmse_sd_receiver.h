@@ -7,7 +7,7 @@
 
 namespace gr::ofdma {
 
-/// The MMSE-SD detector of Poveda, Ferré and Grivel: in every data symbol, successive detection and
+/// The MMSE-SD detector of Poveda et al.: in every data symbol, successive detection and
 /// the offset filter take turns. See docs/papers/mmse-sd.md.
 class mmse_sd_receiver : public detector
 {
