@@ -16,11 +16,11 @@ endif()
 find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 
 # pip hides the installed packages from a build by way of PYTHONPATH, which -E ignores.
-set(check ${PROJECT_SOURCE_DIR}/python/ofdma/_requirements.py ${gnuradio_pybind11})
-execute_process(COMMAND ${Python3_EXECUTABLE} -P ${check} RESULT_VARIABLE unfit ERROR_VARIABLE why)
+set(check -P ${PROJECT_SOURCE_DIR}/python/ofdma/_requirements.py)
+set(outcome RESULT_VARIABLE unfit OUTPUT_VARIABLE why ERROR_QUIET)
+execute_process(COMMAND ${Python3_EXECUTABLE} ${check} ${outcome})
 if(unfit AND SKBUILD)
-  execute_process(COMMAND ${Python3_EXECUTABLE} -E -P ${check} RESULT_VARIABLE unfit
-                  ERROR_VARIABLE why)
+  execute_process(COMMAND ${Python3_EXECUTABLE} -E ${check} ${outcome})
 endif()
 if(unfit)
   message(FATAL_ERROR "${why}CMake takes another Python as -DPython3_EXECUTABLE=PATH.")

@@ -1,4 +1,4 @@
-"""What the module needs of its Python. Each check raises an ImportError that gives the remedy.
+"""What the module needs of its Python. Where that is lacking, the ImportError gives the remedy.
 
 The build runs this file as a script, so it imports nothing from the package at the top.
 """
@@ -10,34 +10,26 @@ SYSTEM_PYTHON = "/usr/bin/python3"
 
 
 def check_requirements() -> None:
-    _require_gnuradio()
-    try:
-        native = importlib.import_module("._native", __package__)
-    except ImportError as error:
-        raise ImportError(_explain_extension(error)) from error
-    _require_numpy(native.pybind11_version)
+    for module, explain in (("gnuradio.gr", _explain_gnuradio), ("._native", _explain_extension)):
+        try:
+            importlib.import_module(module, __package__)
+        except ImportError as error:
+            raise ImportError(explain(error)) from error
 
 
-def _require_gnuradio() -> None:
-    try:
-        importlib.import_module("gnuradio.gr")
-    except ImportError as error:
-        raise ImportError(
-            f"{sys.executable} cannot import GNU Radio ({error}). Install it "
-            f"(`sudo apt install gnuradio gnuradio-dev`) and use its Python, {SYSTEM_PYTHON}, or a "
-            f"venv made with `{SYSTEM_PYTHON} -m venv --system-site-packages DIR`"
-        ) from error
-
-
-def _require_numpy(pybind11_version: str) -> None:
-    """Before 2.12, pybind11 misreads the arrays of NumPy 2, often without an error."""
-    import numpy
-
-    if _release(numpy.__version__) >= (2, 0) and _release(pybind11_version) < (2, 12):
-        raise ImportError(
+def _explain_gnuradio(error: ImportError) -> str:
+    numpy = sys.modules.get("numpy")
+    installed = not isinstance(error, ModuleNotFoundError)
+    if installed and numpy and not numpy.__version__.startswith("1."):
+        return (
             f"NumPy {numpy.__version__} (in {numpy.__path__[0]}) does not work with this GNU "
             f"Radio, which was built for NumPy 1. Run `{sys.executable} -m pip install 'numpy<2'`"
         )
+    return (
+        f"{sys.executable} cannot import GNU Radio ({error}). Install it "
+        f"(`sudo apt install gnuradio gnuradio-dev`) and use its Python, {SYSTEM_PYTHON}, or a "
+        f"venv made with `{SYSTEM_PYTHON} -m venv --system-site-packages DIR`"
+    )
 
 
 def _explain_extension(error: ImportError) -> str:
@@ -53,13 +45,9 @@ def _explain_extension(error: ImportError) -> str:
     )
 
 
-def _release(version: str) -> tuple[int, ...]:
-    return tuple(int(number) for number in version.split(".")[:2])
-
-
 if __name__ == "__main__":
     try:
-        _require_gnuradio()
-        _require_numpy(pybind11_version=sys.argv[1])
+        importlib.import_module("gnuradio.gr")
     except ImportError as unmet:
-        sys.exit(str(unmet))
+        print(_explain_gnuradio(unmet))
+        sys.exit(1)

@@ -48,28 +48,21 @@ def test_command_without_gnuradio(shell, root, build, bare_python):
 
 
 @pytest.mark.parametrize(
-    ("error", "remedy"),
+    ("module", "error", "remedy"),
     [
-        ('generic_type: type "decoder" referenced unknown base type "gr::block"', "pybind11-dev"),
-        ("libgnuradio-runtime.so.3.10.5: cannot open shared object file", "install it again"),
+        ("._native", 'type "decoder" referenced unknown base type "gr::block"', "pybind11-dev"),
+        ("._native", "libgnuradio-runtime.so.3.10.5: cannot open", "install it again"),
+        ("gnuradio.gr", "initialization failed", "pip install 'numpy<2'"),
     ],
 )
-def test_extension_that_does_not_load(monkeypatch, error, remedy):
-    def import_module(name, package=None):
-        if name == "._native":
+def test_module_that_does_not_load(monkeypatch, module, error, remedy):
+    def import_module(name, package):
+        if name == module:
             raise ImportError(error)
 
+    monkeypatch.setattr(np, "__version__", "2.4.6")
     monkeypatch.setattr(_requirements, "importlib", SimpleNamespace(import_module=import_module))
     with pytest.raises(ImportError, match=remedy):
-        _requirements.check_requirements()
-
-
-def test_numpy_2_needs_a_new_pybind11(monkeypatch):
-    monkeypatch.setattr(np, "__version__", "2.0.0rc1")
-    monkeypatch.setattr(_native, "pybind11_version", "2.12")
-    _requirements.check_requirements()
-    monkeypatch.setattr(_native, "pybind11_version", "2.9")
-    with pytest.raises(ImportError, match="pip install 'numpy<2'"):
         _requirements.check_requirements()
 
 
