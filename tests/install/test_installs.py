@@ -62,11 +62,12 @@ def test_pip_from_git(shell, build, repository, tmp_path, check_install):
     venv = tmp_path / "venv"
     shell(sys._base_executable, "-m", "venv", "--system-site-packages", "--without-pip", venv)
     # With the checkout's settings, ccache has every object already.
-    unity = re.search(r"OFDMA_UNITY:BOOL=(\w+)", (build / "CMakeCache.txt").read_text())[1]
+    cache = dict(re.findall(r"^(\w+):\w+=(.*)$", (build / "CMakeCache.txt").read_text(), re.M))
     shell(
         *(sys.executable, "-m", "pip", "--python", venv / "bin/python"),
         *("install", f"git+{repository.as_uri()}"),
-        OFDMA_UNITY=unity,
+        CXX=cache["CMAKE_CXX_COMPILER"],
+        OFDMA_UNITY=cache["OFDMA_UNITY"],
         TMPDIR=tmp_path,
         CCACHE_BASEDIR=tmp_path,
     )
