@@ -7,6 +7,7 @@ import pytest
 from gnuradio import gr
 
 ROOT = Path(__file__).parents[2]
+INSTALLED = gr.prefs().get_string("grc", "global_blocks_path", "")
 
 
 @pytest.fixture(scope="session")
@@ -14,9 +15,10 @@ def programs(tmp_path_factory):
     """The folder of all examples, compiled as a new user's first run would."""
     home, folder = tmp_path_factory.mktemp("home"), tmp_path_factory.mktemp("programs")
     usual = {key: value for key, value in os.environ.items() if not key.startswith("XDG_")}
+    blocks = f"{INSTALLED}:{ROOT / 'grc'}"  # last, to override an installed gr-ofdma
     done = subprocess.run(
         ["grcc", "-o", folder, *(ROOT / "examples").glob("*.grc")],
-        env=usual | {"HOME": str(home), "GRC_BLOCKS_PATH": str(ROOT / "grc")},
+        env=usual | {"HOME": str(home), "GRC_BLOCKS_PATH": blocks},
         capture_output=True,
         text=True,
     )
@@ -33,12 +35,9 @@ def companion(tmp_path_factory):
     from gnuradio.grc.core.platform import Platform
 
     platform = Platform(name="test", prefs=gr.prefs(), version=gr.version())
-    stock = Path(gr.prefs().get_string("grc", "global_blocks_path", "").split(os.pathsep)[0])
-    wanted = [
-        stock / "options.block.yml",
-        stock / "variable.block.yml",
-        *stock.glob("*.domain.yml"),
-    ]
+    stock = Path(INSTALLED.split(os.pathsep)[0])
+    names = ("options.block", "variable.block", "stream.domain", "message.domain")
+    wanted = [stock / f"{name}.yml" for name in names]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Constants, "CACHE_FILE", str(tmp_path_factory.mktemp("grc") / "cache.json"))
         platform.build_library([str(path) for path in (*wanted, ROOT / "grc")])
