@@ -246,6 +246,31 @@ float acquisition::channel_power(int branch) const
     return d_fits[branch].noise_power() * std::max(d_fits[branch].snr(), mean_snr / 2);
 }
 
+bool acquisition::ends_differently(const sample_windows& samples) const
+{
+    const int last = d_layout.training_symbols - 1;
+    const auto product = [&](const sample_windows& a, const sample_windows& b, int symbol) {
+        float total = 0;
+        for (int rx = 0; rx < d_layout.rx_antennas; ++rx) {
+            total += OFDMA_SIMD(dot)(floats(a.at(symbol, rx)), floats(b.at(symbol, rx)),
+                                     2 * d_layout.fft_len);
+        }
+        return total;
+    };
+    float usual_misfit = 0;
+    for (int symbol = 0; symbol < last; ++symbol) {
+        usual_misfit += product(d_residual, d_residual, symbol) / last;
+    }
+    const float misfit = product(d_residual, d_residual, last);
+    if (last == 0 || misfit <= 6 * usual_misfit) {
+        return false;
+    }
+    // The misfit must rival the fitted signal, but one far above it is somebody else's doing.
+    const float fitted =
+        product(samples, samples, last) - 2 * product(samples, d_residual, last) + misfit;
+    return misfit > 0.4F * fitted && misfit < 8 * fitted;
+}
+
 double acquisition::evidence_if_late(int samples)
 {
     double total = 0;

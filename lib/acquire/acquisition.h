@@ -39,6 +39,10 @@ public:
     /// The mean power to expect of a branch's response: one in a fade may leave it.
     float channel_power(int branch) const;
 
+    /// Whether the last training symbol of the `samples` just fitted contradicts the others. Such a
+    /// packet only begins as ours do: another 802.11 station's, with its own SIGNAL symbol.
+    bool ends_differently(const sample_windows& samples) const;
+
     /// Samples by which the frame starts later than the windows assumed.
     int timing_error();
 

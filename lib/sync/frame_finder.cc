@@ -8,6 +8,9 @@ namespace {
 /// Peaks below this share of the highest are not worth a fit.
 constexpr float rival_share = 0.8F;
 
+/// Air counts as loud while it keeps this share of a frame's power.
+constexpr float loud_share = 0.15F;
+
 /// A faint frame may be noticed this many blocks after its start.
 constexpr int blocks_back_on_waking = 2;
 
@@ -42,9 +45,11 @@ void frame_finder::reset()
 
 void frame_finder::restart()
 {
-    // Paths are centred in the prefix, so a frame on the first sample starts before it.
-    d_samples.restart(d_fed, 2 * d_layout.symbol_len);
-    d_earliest = d_fed - d_layout.cp_len;
+    // A training that began before the first sample must be found, or a side peak would pass for
+    // it.
+    d_samples.restart(d_fed, d_training_len + 2 * d_layout.symbol_len);
+    d_stretch_start = d_fed;
+    d_earliest = d_fed - d_training_len;
     d_finished = false;
     d_found.reset();
     d_skipped.reset();
@@ -96,9 +101,11 @@ std::optional<position> frame_finder::next(cfloat* frame)
             can_go_on = false;
         } else if (peaks_are_due()) {
             can_go_on = confirm();
-        } else if (d_skipped && d_peaks.empty() &&
-                   d_cursor >= d_skipped->start + d_layout.frame_len + d_layout.symbol_len) {
-            doubt_skipped_frame();
+        } else if (nothing_follows_skipped_frame()) {
+            if (air_stayed_loud()) {
+                search_skipped_frame();
+            }
+            d_skipped.reset();
         } else if (d_cursor < d_block_end) {
             gather_peaks();
         } else {
@@ -121,6 +128,7 @@ bool frame_finder::load_block()
     antenna_levels levels{};
     for (int rx = 0; rx < d_layout.rx_antennas; ++rx) {
         levels[rx] = d_samples.level(rx, d_cursor, block_len);
+        levels[rx].mean = d_front_ends[rx].dc_of(levels[rx]);
     }
     const bool admitted = d_gate.admits(levels) || !d_peaks.empty();
     if (std::exchange(d_asleep, !admitted) && admitted) {
@@ -168,6 +176,7 @@ bool frame_finder::confirm()
         dc[rx] = d_front_ends[rx].dc_with(d_samples.at(rx, best.start), dc_symbols);
     }
     double most_evidence = sync_statistics::frame_evidence;
+    auto winner = best;
     for (const auto& peak : d_peaks) {
         const bool is_rival =
             peak.score >= rival_share * best.score && peak.start >= best.start - d_training_len;
@@ -175,17 +184,32 @@ bool frame_finder::confirm()
         d_statistics.best_evidence = std::max(d_statistics.best_evidence, evidence);
         if (evidence > most_evidence) {
             most_evidence = evidence;
-            d_found = peak.start + d_acquisition.timing_error();
+            winner = peak;
+            d_found = d_acquisition.ends_differently(d_training)
+                          ? std::nullopt
+                          : std::optional(peak.start + d_acquisition.timing_error());
         }
     }
     d_peaks.clear();
-    // A start inside the last frame means lost samples, and may be a side peak of an earlier one.
-    if (d_found && d_skipped &&
-        *d_found < d_skipped->start + d_layout.frame_len - d_layout.cp_len) {
+    if (winner.start > best.start) {
+        // It may be the side peak of a start that the search has not reached yet.
+        d_peaks.add(winner);
+        d_found.reset();
+    } else if (d_found) {
+        vet_start(*d_found);
+    }
+    return true;
+}
+
+void frame_finder::vet_start(position start)
+{
+    // Paths are centred in the prefix, so even a whole frame may start before the first sample.
+    if (start < d_stretch_start - d_layout.cp_len - 1) {
+        d_found.reset();
+    } else if (d_skipped && is_out_of_step(start)) {
         d_found.reset();
         search_skipped_frame();
     }
-    return true;
 }
 
 double frame_finder::evidence_at(position start, const cfloat* dc)
@@ -210,15 +234,30 @@ float frame_finder::power(position from, int count) const
     return total;
 }
 
-/// If the air stays loud after a frame and yet no other starts there, samples may have been lost,
-/// and the next frame then began inside what was skipped.
-void frame_finder::doubt_skipped_frame()
+bool frame_finder::nothing_follows_skipped_frame() const
 {
-    const position after = d_skipped->start + d_layout.frame_len + d_layout.cp_len;
-    if (power(after, d_layout.fft_len / 2) > 0.03F * d_skipped->power) {
-        search_skipped_frame();
+    if (!d_skipped) {
+        return false;
     }
-    d_skipped.reset();
+    const position next_start = d_peaks.empty() ? d_cursor : d_peaks.best().start - d_training_len;
+    return next_start >= d_skipped->end + d_layout.symbol_len;
+}
+
+/// If what filled a frame's last symbol goes on after it, the frame was cut short or was never
+/// whole, and another began inside what was skipped.
+bool frame_finder::air_stayed_loud() const
+{
+    return power(d_skipped->end + d_layout.cp_len, d_layout.fft_len / 2) >
+           loud_share * d_skipped->last_power;
+}
+
+/// Whether a start leaves room to suspect an earlier one. Inside the last frame it may be that
+/// one's side peak; and after it, something must have kept the air loud meanwhile.
+bool frame_finder::is_out_of_step(position start) const
+{
+    const position gap = start - d_skipped->end;
+    return gap < -d_layout.cp_len - 1 ||
+           (gap >= d_layout.cp_len + d_layout.fft_len / 2 && air_stayed_loud());
 }
 
 void frame_finder::search_skipped_frame()
@@ -241,7 +280,8 @@ bool frame_finder::emit(cfloat* frame)
     }
     ++d_statistics.frames;
     d_found.reset();
-    d_skipped = { start, power(start, d_training_len) };
+    d_skipped = { start, start + d_layout.frame_len,
+                  power(start + used - d_layout.fft_len, d_layout.fft_len) };
     d_earliest = start + d_training_len;
     jump_to(start + d_layout.frame_len - d_layout.symbol_len);
     return true;

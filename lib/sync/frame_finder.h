@@ -46,7 +46,8 @@ private:
     /// A frame whose body was skipped, and may yet have to be searched.
     struct skipped_frame {
         position start;
-        float power;
+        position end;
+        float last_power; ///< in its last symbol
     };
 
     void restart();
@@ -57,8 +58,11 @@ private:
     void gather_peaks();
     bool peaks_are_due() const;
     bool confirm();
+    void vet_start(position start);
     double evidence_at(position start, const cfloat* dc);
-    void doubt_skipped_frame();
+    bool nothing_follows_skipped_frame() const;
+    bool air_stayed_loud() const;
+    bool is_out_of_step(position start) const;
     void search_skipped_frame();
     float power(position from, int count) const;
     bool emit(cfloat* frame);
@@ -75,6 +79,7 @@ private:
     std::vector<front_end> d_front_ends;
 
     position d_fed = 0;
+    position d_stretch_start = 0; ///< of the samples since the last break
     bool d_finished = false;
     position d_earliest = 0;    ///< no frame can start before this any more
     position d_cursor = 0;      ///< the next position to be considered

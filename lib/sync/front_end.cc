@@ -59,6 +59,12 @@ void front_end::read_dc(const cfloat* samples, int symbols, int symbol_len, stea
     dc.update(d_readings, (symbols > 1 ? 1e-3 : 1) * d_power / symbol_len);
 }
 
+cfloat front_end::dc_of(sample_level level) const
+{
+    const cfloat learnt(d_dc.value());
+    return power_of(level.mean - learnt) > 0.1F * level.power ? level.mean : learnt;
+}
+
 cfloat front_end::dc_with(const cfloat* samples, int symbols)
 {
     steady_value dc = d_dc;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "link/frame_layout.h"
+#include "sync/sample_buffer.h"
 #include "sync/sample_kernels.h"
 
 namespace gr::ofdma {
@@ -27,6 +28,10 @@ class front_end
 {
 public:
     explicit front_end(const frame_layout& layout);
+
+    /// The DC offset in a block with this level. A loud signal's mean strays far by chance, and
+    /// would swamp a faint frame in the same block, so what the frames have taught comes first.
+    cfloat dc_of(sample_level level) const;
 
     /// The DC offset, from the frames so far and `symbols` more symbols, which are not remembered.
     cfloat dc_with(const cfloat* samples, int symbols);

@@ -54,7 +54,8 @@ float rare_ratio(double terms)
 
 matched_filter::matched_filter(const frame_layout& layout)
     : d_layout(layout), d_training_len(layout.training_symbols * layout.symbol_len),
-      d_taps(delay_weights(layout)), d_block_len(block_len_for(d_training_len + d_taps.size())),
+      d_taps(delay_weights(layout)), d_lead_in(std::min<int>(layout.cp_len, d_taps.size())),
+      d_block_len(block_len_for(d_training_len + d_taps.size())),
       d_hop((d_block_len - d_training_len - d_taps.size()) / simd::max_lanes * simd::max_lanes),
       d_shifts(offset_shifts(layout, d_training_len, d_block_len)),
       d_margin(std::max(-d_shifts.front(), d_shifts.back())), d_forward(d_block_len, fft::forward),
@@ -94,6 +95,7 @@ aligned_vector<cfloat> matched_filter::training_spectrum(const user_layout& user
             std::copy_n(modulator.output() + fft_len - d_layout.cp_len, d_layout.cp_len, waveform);
         waveform = std::copy_n(modulator.output(), fft_len, waveform);
     }
+    std::fill_n(d_forward.input(), d_lead_in, cfloat{});
     const float energy = OFDMA_SIMD(sum_samples)(floats(d_forward.input()), d_training_len).energy;
     d_forward.execute();
     aligned_vector<cfloat> spectrum(d_forward.output(), d_forward.output() + d_block_len);
@@ -143,10 +145,10 @@ void matched_filter::transform(const sample_buffer& samples,
     }
     const int span = d_training_len + d_taps.size() - 1;
     const double floor = 1e-5 * span; // keeps silence from being divided by its own rounding
-    double energy = std::accumulate(d_power.begin(), d_power.begin() + span, floor);
+    double energy = std::accumulate(d_power.begin() + d_lead_in, d_power.begin() + span, floor);
     for (int t = 0; t < d_hop; ++t) {
         d_energy[t] = energy;
-        energy += static_cast<double>(d_power[t + span]) - d_power[t];
+        energy += static_cast<double>(d_power[t + span]) - d_power[t + d_lead_in];
     }
 }
 

@@ -38,6 +38,7 @@ private:
     const frame_layout& d_layout;
     int d_training_len;
     std::vector<float> d_taps; ///< the weight of each whole delay
+    int d_lead_in; ///< samples left out of the training, where a louder frame's echoes may lie
     int d_block_len;
     int d_hop;
     std::vector<int> d_shifts; ///< the offsets tried, in bins of the block
