@@ -72,7 +72,9 @@ matched_filter::matched_filter(const frame_layout& layout)
         const double band = (user.carriers.back() - user.carriers.front() + 1.0) / layout.fft_len;
         const double terms = layout.rx_antennas * user.tx_antennas * std::max(1.0, paths * band);
         all_terms += terms;
-        auto& filter = d_users.emplace_back(user_filter{ {}, rare_ratio(terms) });
+        // In a very narrow band data score so well that even pure training is no rare multiple.
+        const auto sure_rise = static_cast<float>(0.4 * std::min(paths, 1 / band));
+        auto& filter = d_users.emplace_back(user_filter{ {}, rare_ratio(terms), sure_rise });
         for (int tx = 0; tx < user.tx_antennas; ++tx) {
             filter.spectra.push_back(training_spectrum(user, tx));
         }
@@ -113,11 +115,11 @@ matched_filter::scan(const sample_buffer& samples, position first, const antenna
     std::fill(d_marked.begin(), d_marked.end(), 0);
     for (const auto& user : d_users) {
         correlate(user);
-        mark(d_user_scores, user.threshold);
+        mark(d_user_scores, user.threshold, user.sure_rise);
         std::transform(d_scores.begin(), d_scores.end(), d_user_scores.begin(), d_scores.begin(),
                        std::plus<>());
     }
-    mark(d_scores, d_joint_threshold);
+    mark(d_scores, d_joint_threshold, INFINITY);
     d_peak = *std::max_element(d_scores.begin(), d_scores.end());
     std::transform(d_scores.begin(), d_scores.end(), d_marked.begin(), d_scores.begin(),
                    [](float score, int marked) { return score * marked; });
@@ -176,10 +178,11 @@ void matched_filter::correlate(const user_filter& user)
      d_user_scores.data());
 }
 
-void matched_filter::mark(const aligned_vector<float>& scores, float threshold)
+void matched_filter::mark(const aligned_vector<float>& scores, float threshold, float sure_rise)
 {
     const auto sums = OFDMA_SIMD(sum_samples)(scores.data(), d_hop / 2); // two scores to a sample
-    const float level = threshold * (sums.real + sums.imag) / d_hop;
+    const float mean = (sums.real + sums.imag) / d_hop;
+    const float level = std::min(threshold * mean, mean + sure_rise);
     std::transform(scores.begin(), scores.end(), d_marked.begin(), d_marked.begin(),
                    [=](float score, int marked) { return marked | (score > level ? 1 : 0); });
 }

@@ -28,12 +28,13 @@ private:
     struct user_filter {
         std::vector<aligned_vector<cfloat>> spectra; ///< [tx]
         float threshold;                             ///< over the block's mean score
+        float sure_rise; ///< above that mean, which suffices whatever the threshold
     };
 
     aligned_vector<cfloat> training_spectrum(const user_layout& user, int tx);
     void transform(const sample_buffer& samples, position first, const antenna_levels& levels);
     void correlate(const user_filter& user);
-    void mark(const aligned_vector<float>& scores, float threshold);
+    void mark(const aligned_vector<float>& scores, float threshold, float sure_rise);
 
     const frame_layout& d_layout;
     int d_training_len;
