@@ -118,6 +118,20 @@ std::optional<position> frame_finder::next(cfloat* frame)
     return std::nullopt;
 }
 
+/// The zeros that stand in before and after the input are left out, as they would hide its DC.
+antenna_levels frame_finder::block_levels() const
+{
+    const position first = std::max(d_cursor, d_stretch_start);
+    const int count =
+        std::max<position>(std::min(d_cursor + d_filter.block_len(), d_fed) - first, 1);
+    antenna_levels levels{};
+    for (int rx = 0; rx < d_layout.rx_antennas; ++rx) {
+        levels[rx] = d_samples.level(rx, first, count);
+        levels[rx].mean = d_front_ends[rx].dc_of(levels[rx]);
+    }
+    return levels;
+}
+
 bool frame_finder::load_block()
 {
     const int block_len = d_filter.block_len();
@@ -125,11 +139,7 @@ bool frame_finder::load_block()
     if (is_over || !have(d_cursor + block_len)) {
         return false;
     }
-    antenna_levels levels{};
-    for (int rx = 0; rx < d_layout.rx_antennas; ++rx) {
-        levels[rx] = d_samples.level(rx, d_cursor, block_len);
-        levels[rx].mean = d_front_ends[rx].dc_of(levels[rx]);
-    }
+    const antenna_levels levels = block_levels();
     const bool admitted = d_gate.admits(levels) || !d_peaks.empty();
     if (std::exchange(d_asleep, !admitted) && admitted) {
         d_cursor = d_block_end =

@@ -54,6 +54,7 @@ private:
     bool have(position end);
     position oldest_needed() const;
     void jump_to(position cursor);
+    antenna_levels block_levels() const;
     bool load_block();
     void gather_peaks();
     bool peaks_are_due() const;
