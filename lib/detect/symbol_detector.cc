@@ -21,6 +21,9 @@ constexpr float noticeable_disturbance = 0.1F;
 constexpr float tolerable_doubt = 1e-3F;
 constexpr float tolerable_misfit = 1.6F;
 
+/// A phase that misses by this many variances is believed: its oscillator may still be settling.
+constexpr double phase_surprise = 16;
+
 } // namespace
 
 symbol_detector::symbol_detector(const frame_layout& layout, search_effort effort)
@@ -189,7 +192,9 @@ float symbol_detector::align(int user, const double* phase_variance)
         // Each look replaces the last one's measurement; it does not add to it.
         const double measured =
             d_turns[index] + std::atan2(total.quadrature, total.energy + total.in_phase);
-        const double trust = 2 * total.energy * phase_variance[index];
+        const double expected = 2 * total.energy * phase_variance[index];
+        const double found = 2 * total.energy * square(measured);
+        const double trust = found > phase_surprise * (1 + expected) ? found : expected;
         const double step = measured * trust / (1 + trust) - d_turns[index];
         d_turns[index] += step;
         change += total.energy * square(step);

@@ -11,6 +11,9 @@ constexpr double caution = 2;
 /// Wrong decisions hide part of the channel's error, so they teach less than training would.
 constexpr double trust_in_decisions = 0.65;
 
+/// A turn of this many variances means that the oscillator has moved, so its filter is reopened.
+constexpr double phase_surprise = 16;
+
 /// Radians as turns, with the whole turns dropped so that float holds the rest exactly enough.
 float within_a_turn(double radians)
 {
@@ -235,6 +238,11 @@ double decoupled_filter::update_angles(int user, estimate& now, const symbol_det
         }
         const double turn = decided.turn(index);
         auto& phase = now.phases[index - oscillators.first];
+        if (square(turn) > phase_surprise * phase.level_variance) {
+            phase.level_variance += square(turn);
+            phase.covariance += square(turn) / 2;
+            phase.slope_variance += square(turn) / 2;
+        }
         d_phase_steps[index] =
             phase.update(gradient[0] + information[0] * turn, information[0]) - turn;
         tilt_gradient += gradient[1] - information[1] * d_phase_steps[index];
