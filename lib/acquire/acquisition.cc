@@ -262,7 +262,7 @@ bool acquisition::ends_differently(const sample_windows& samples) const
         usual_misfit += product(d_residual, d_residual, symbol) / last;
     }
     const float misfit = product(d_residual, d_residual, last);
-    if (last == 0 || misfit <= 6 * usual_misfit) {
+    if (last == 0 || misfit <= 4 * usual_misfit) {
         return false;
     }
     // The misfit must rival the fitted signal, but one far above it is somebody else's doing.
