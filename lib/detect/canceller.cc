@@ -13,10 +13,11 @@ constexpr float negligible_change = 0.02F;
 
 canceller::canceller(const frame_layout& layout)
     : d_layout(layout), d_map(layout), d_leak(layout), d_transforms(make_comb_transforms(layout)),
-      d_residual(layout, 1){
- for (const auto& each : d_map.oscillators) {
- d_ramps.push_back(d_transforms[each.user].blank_ramp());
-}
+      d_residual(layout, 1)
+{
+    for (const auto& each : d_map.oscillators) {
+        d_ramps.push_back(d_transforms[each.user].blank_ramp());
+    }
     for (const auto& user : layout.users) {
         const row_buffer rows(layout.rx_antennas, user.carrier_count);
         const aligned_vector<float> real_rows(layout.rx_antennas * user.stride);
@@ -39,7 +40,8 @@ void canceller::start(const sample_windows& samples,
     for (std::size_t index = 0; index < d_ramps.size(); ++index) {
         const auto& first = d_map.branches[d_map.oscillators[index].branches.first];
         if (state.status(first.user).present) {
-            d_transforms[first.user].tune(now.cfo(first.user, first.rx, first.first_tx), d_ramps[index]);
+            d_transforms[first.user].tune(now.cfo(first.user, first.rx, first.first_tx),
+                                          d_ramps[index]);
         }
     }
     for (auto& rows : d_branches) {
@@ -77,7 +79,7 @@ void canceller::trust_observation(int user)
     const auto& own = d_layout.users[user];
     auto& rows = d_users[user];
 
-    for (int rx = 0; rx < d_layout.rx_antennas; ++rx) {
+    for (int rx = 0; rx < d_layout.rx_antennas && own.tx_antennas > 1; ++rx) {
         rows.mean_uncertain[rx] =
             OFDMA_SIMD(bound_uncertainty)(&rows.uncertain[rx * own.stride], variance(user, rx),
                                           own.carrier_count) /

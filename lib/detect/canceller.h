@@ -27,7 +27,7 @@ public:
     void rebuild(int user);
 
     /// After rebuild() from decisions. Their errors on different antennas nearly cancel, which is
-    /// why they were made, so the signal is no less certain than the observation that it fits.
+    /// why they were made, so the signal is not much less certain than the observation it fits.
     void trust_observation(int user);
 
     /// Subtracts the rebuilt signal in place of the last, as soon as anybody looks. Returns the
@@ -82,10 +82,7 @@ private:
 
     void subtract_due(int viewer);
     void weigh(int user, int rx);
-    const comb_ramp& ramp(int branch) const
-    {
-        return d_ramps[d_map.branches[branch].oscillator];
-    }
+    const comb_ramp& ramp(int branch) const { return d_ramps[d_map.branches[branch].oscillator]; }
 
     const frame_layout& d_layout;
     branch_map d_map;

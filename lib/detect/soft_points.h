@@ -21,6 +21,17 @@ float expect_points(const float* llrs,
                     int count,
                     int stride);
 
+/// out = llrs · (1 + gain · noise_power / variance) for `rows` real rows.
+template <simd::isa>
+void sharpen_llrs(const float* llrs,
+                  const float* variance,
+                  float noise_power,
+                  float gain,
+                  float* out,
+                  int count,
+                  int stride,
+                  int rows);
+
 /// signal = Σ_tx response · mean, and uncertain += Σ_tx |response|² · variance. Returns
 /// the sum of `uncertain`.
 template <simd::isa>
@@ -33,7 +44,7 @@ float rebuild_signal(const float* response,
                      int count,
                      int stride);
 
-/// uncertain ← 1 / (1 / uncertain + 1 / variance). Returns its sum.
+/// uncertain ← 1 / (1 / uncertain + 1 / (4 · variance)). Returns its sum.
 template <simd::isa>
 float bound_uncertainty(float* uncertain, const float* variance, int count);
 

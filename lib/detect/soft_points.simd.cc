@@ -74,6 +74,24 @@ float expect_points<target>(const float* llrs,
 }
 
 template <>
+void sharpen_llrs<target>(const float* llrs,
+                          const float* variance,
+                          float noise_power,
+                          float gain,
+                          float* out,
+                          int count,
+                          int stride,
+                          int rows)
+{
+    for (int slot = 0; slot < count; slot += lanes) {
+        const vec factor = 1 + gain * noise_power / load(variance + slot);
+        for (int at = slot; at < rows * stride; at += stride) {
+            store(out + at, factor * load(llrs + at));
+        }
+    }
+}
+
+template <>
 float rebuild_signal<target>(const float* response,
                              const float* mean,
                              const float* variance,
@@ -105,7 +123,7 @@ float bound_uncertainty<target>(float* uncertain, const float* variance, int cou
     vec total{};
     for (int slot = 0; slot < count; slot += lanes) {
         const vec loose = load(uncertain + slot);
-        const vec bound = load(variance + slot);
+        const vec bound = 4 * load(variance + slot);
         const vec tight = loose * (bound / (loose + bound));
         store(uncertain + slot, tight);
         total += tight;

@@ -13,8 +13,9 @@ namespace {
 constexpr int most_passes = 16;
 
 /// Posterior means are shrunken points, and a tracker that takes them as sent inflates its weak
-/// channels until it loses them. Sharpening the ratios this much does best; hard decisions next.
-constexpr float confidence = 2.5F;
+/// channels until it loses them. So ratios are sharpened, by up to 1 + this. That is only where
+/// noise outweighs leak: two neighbours that harden too early can lock each other's errors in.
+constexpr float sharpening = 1.5F;
 
 // A user is searched again if its view has changed, and it is unsure or fits badly. Per carrier:
 constexpr float noticeable_disturbance = 0.1F;
@@ -36,6 +37,7 @@ symbol_detector::symbol_detector(const frame_layout& layout, search_effort effor
         auto& progress = d_users.emplace_back();
         progress.is_data.resize(user.stride);
         progress.llrs.resize(user.tx_antennas * user.bits_per_point * user.stride);
+        progress.sharpened = progress.llrs;
         for (int slot : user.data_slots) {
             progress.is_data[slot] = 1;
         }
@@ -58,6 +60,7 @@ void symbol_detector::start(const sample_windows& samples,
                             bool decided)
 {
     d_symbol = symbol;
+    d_state = &state;
     d_last_searched = -1;
     d_canceller.start(samples, symbol, state, d_now.emplace(now));
     std::fill(d_turns.begin(), d_turns.end(), 0);
@@ -152,11 +155,15 @@ void symbol_detector::decide(int user)
                    own.stride, scale, d_now->response(user).data, d_canceller.observed(user)[0],
                    d_canceller.variance(user, 0), progress.llrs.data() });
 
+    OFDMA_SIMD(sharpen_llrs)
+    (progress.llrs.data(), d_canceller.variance(user, 0), d_state->status(user).noise_power[0],
+     sharpening, progress.sharpened.data(), own.carrier_count, own.stride,
+     own.tx_antennas * own.bits_per_point);
     progress.doubt = 0;
     for (int tx = 0; tx < own.tx_antennas; ++tx) {
         progress.doubt += OFDMA_SIMD(expect_points)(
-            &progress.llrs[tx * own.bits_per_point * own.stride], confidence, own.bits_per_point,
-            scale, progress.is_data.data(), own.known(d_symbol)[tx], d_now->points(user)[tx],
+            &progress.sharpened[tx * own.bits_per_point * own.stride], 1, own.bits_per_point, scale,
+            progress.is_data.data(), own.known(d_symbol)[tx], d_now->points(user)[tx],
             d_now->point_variance(user) + tx * own.stride, own.carrier_count, own.stride);
     }
     d_canceller.rebuild(user);

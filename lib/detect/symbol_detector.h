@@ -50,6 +50,7 @@ private:
     struct user_progress {
         aligned_vector<float> is_data;
         aligned_vector<float> llrs;
+        aligned_vector<float> sharpened;
         float doubt;       ///< wrong decisions to be expected
         float misfit;      ///< mean error power over its expected value
         float disturbance; ///< how far its view has changed since its search, in noise powers
@@ -69,6 +70,7 @@ private:
     std::vector<int> d_order; ///< present users, strongest first
     std::vector<double> d_turns;
     std::optional<symbol_state> d_now;
+    const channel_state* d_state = nullptr;
     int d_symbol = 0;
     int d_last_searched = -1;
 };
