@@ -7,11 +7,11 @@
 namespace gr::ofdma {
 
 /// The mean and variance of one antenna's points, given `llrs` [bit × stride + slot] of bits
-/// taken as independent, and multiplied by `confidence`, at most 4. Where `is_data` is 0 the mean
+/// taken as independent. Where `is_data` is 0 the mean
 /// is `known` instead, and certain. Returns the expected number of wrong decisions.
 template <simd::isa>
 float expect_points(const float* llrs,
-                    float confidence,
+
                     int bits_per_point,
                     float scale,
                     const float* is_data,

@@ -15,15 +15,14 @@ struct moments {
 
 /// One axis is ±(2ᵏ − inner), nested from its last bit to its first; see map_bits().
 template <int Bits>
-__attribute__((always_inline)) inline moments
-expect_axis(const float* llrs, float confidence, int bit_stride)
+__attribute__((always_inline)) inline moments expect_axis(const float* llrs, int bit_stride)
 {
     moments inner{};
     float step = 1;
 
 #pragma GCC unroll 3
     for (int bit = Bits - 1; bit >= 0; --bit, step *= 2) {
-        const vec sign = 1 - 2 / (1 + exp(confidence * load(llrs + bit * bit_stride))); // E[1 − 2b]
+        const vec sign = 1 - 2 / (1 + exp(load(llrs + bit * bit_stride))); // E[1 − 2b]
         inner = { sign * (step - inner.mean), step * step - 2 * step * inner.mean + inner.square };
     }
     return inner;
@@ -31,7 +30,7 @@ expect_axis(const float* llrs, float confidence, int bit_stride)
 
 template <int Bits>
 float expect(const float* llrs,
-             float confidence,
+
              float scale,
              const float* is_data,
              const float* known,
@@ -42,8 +41,8 @@ float expect(const float* llrs,
 {
     vec doubt{};
     for (int slot = 0; slot < count; slot += lanes) {
-        const moments re = expect_axis<(Bits + 1) / 2>(llrs + slot, confidence, 2 * stride);
-        const moments im = expect_axis<Bits / 2>(llrs + stride + slot, confidence, 2 * stride);
+        const moments re = expect_axis<(Bits + 1) / 2>(llrs + slot, 2 * stride);
+        const moments im = expect_axis<Bits / 2>(llrs + stride + slot, 2 * stride);
         const cvec point{ re.mean, im.mean };
         const vec data = load(is_data + slot);
         const vec spread = data * max(re.square + im.square - norm(point), vec{});
@@ -58,7 +57,7 @@ float expect(const float* llrs,
 
 template <>
 float expect_points<target>(const float* llrs,
-                            float confidence,
+
                             int bits_per_point,
                             float scale,
                             const float* is_data,
@@ -69,8 +68,7 @@ float expect_points<target>(const float* llrs,
                             int stride)
 {
     constexpr decltype(&expect<1>) by_size[] = { expect<1>, expect<2>, expect<4>, expect<6> };
-    return by_size[bits_per_point / 2](llrs, confidence, scale, is_data, known, mean, variance,
-                                       count, stride);
+    return by_size[bits_per_point / 2](llrs, scale, is_data, known, mean, variance, count, stride);
 }
 
 template <>

@@ -162,7 +162,7 @@ void symbol_detector::decide(int user)
     progress.doubt = 0;
     for (int tx = 0; tx < own.tx_antennas; ++tx) {
         progress.doubt += OFDMA_SIMD(expect_points)(
-            &progress.sharpened[tx * own.bits_per_point * own.stride], 1, own.bits_per_point, scale,
+            &progress.sharpened[tx * own.bits_per_point * own.stride], own.bits_per_point, scale,
             progress.is_data.data(), own.known(d_symbol)[tx], d_now->points(user)[tx],
             d_now->point_variance(user) + tx * own.stride, own.carrier_count, own.stride);
     }

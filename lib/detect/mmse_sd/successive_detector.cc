@@ -207,7 +207,7 @@ void successive_detector::decide(int user)
     const float* llrs = d_soft ? rows.llrs.data() : rows.hard_llrs.data();
     for (int tx = 0; tx < own.tx_antennas; ++tx) {
         OFDMA_SIMD(expect_points)
-        (llrs + tx * own.bits_per_point * own.stride, 1, own.bits_per_point, scale,
+        (llrs + tx * own.bits_per_point * own.stride, own.bits_per_point, scale,
          rows.is_data.data(), own.known(d_symbol)[tx], d_now->points(user)[tx],
          d_now->point_variance(user) + tx * own.stride, own.carrier_count, own.stride);
     }
