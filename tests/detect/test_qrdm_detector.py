@@ -62,18 +62,39 @@ def textbook_ratios(allocation, passes):
         for symbol, window in enumerate(sync.windows(link, frame))
         if symbol >= link.training_symbols
     ]
-    return np.concatenate([np.concatenate(own) for own in zip(*by_symbol, strict=True)])
+    return [row for own in zip(*by_symbol, strict=True) for row in own]
+
+
+def kernel_ratios(allocation, passes):
+    """[user × symbol]"""
+    bits = detected(*known_frame(allocation), passes=passes)
+    return [row for user in range(3) for row in np.split(bits.llrs(user), 3)]
+
+
+def assert_close(rows, expected_rows):
+    ratios, expected = np.concatenate(rows), np.concatenate(expected_rows)
+    assert np.mean(abs(expected) < qrdm.LLR_LIMIT) > 0.1
+    # Far carriers leak with their mean power.
+    assert np.linalg.norm(ratios - expected) < 0.05 * np.linalg.norm(expected)
 
 
 @pytest.mark.parametrize("allocation", ALLOCATIONS)
-@pytest.mark.parametrize("passes", [0, 1, 2])
+@pytest.mark.parametrize("passes", [0, 1])
 def test_ratios_are_the_textbooks(instruction_set, allocation, passes):
-    bits = detected(*known_frame(allocation), passes=passes)
-    ratios = np.concatenate([bits.llrs(user) for user in range(3)])
-    expected = textbook_ratios(allocation, passes)
-    assert np.mean(abs(expected) < qrdm.LLR_LIMIT) > 0.1
-    # Far carriers count with their mean power, and passes that can change little are skipped.
-    assert np.linalg.norm(ratios - expected) < 0.05 * np.linalg.norm(expected)
+    assert_close(kernel_ratios(allocation, passes), textbook_ratios(allocation, passes))
+
+
+@pytest.mark.parametrize("allocation", ALLOCATIONS)
+def test_a_second_pass_is_the_textbooks_or_would_change_no_decision(instruction_set, allocation):
+    first, second = (kernel_ratios(allocation, passes) for passes in (1, 2))
+    searched = []
+    for before, after, expected in zip(first, second, textbook_ratios(allocation, 2), strict=True):
+        if np.array_equal(before, after):
+            assert np.array_equal(after < 0, expected < 0)
+        else:
+            searched.append((after, expected))
+    assert searched
+    assert_close(*zip(*searched, strict=True))
 
 
 def test_cancellation_removes_the_error_floor():
