@@ -8,13 +8,14 @@ constexpr int users = 16;
 constexpr int tx_antennas = 4;
 constexpr int rx_antennas = 8;
 constexpr int training_symbols = 16;
-constexpr int data_symbols = 4096;
+constexpr int data_symbols = 1024;
 constexpr double cfo = 8;       // carrier spacings
 constexpr double doppler = 0.5; // per symbol
 
-/// symbols × rx_antennas × max(fft_len, carriers × tx_antennas summed over users). Stream items
-/// are whole frames, so this bounds the receiver's memory.
-constexpr long frame_values = 1L << 20;
+/// Stream items are whole frames, so these two bound the receiver's memory. The first is symbols ×
+/// rx_antennas × max(fft_len, padded carriers × tx_antennas summed over users).
+constexpr long frame_values = 3L << 18;
+constexpr long frame_bits = 1L << 20;
 
 /// Channel weights of one user at one receive antenna; set-up time grows with their cube.
 constexpr int channel_weights = 512;

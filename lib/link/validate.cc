@@ -2,6 +2,7 @@
 
 #include "link/limits.h"
 #include "link/require.h"
+#include "simd/aligned_vector.h"
 
 #include <algorithm>
 #include <cmath>
@@ -125,6 +126,7 @@ void validate(const link_spec& link)
 
     int training_symbols = 0;
     long streams_by_carriers = 0;
+    long bits_per_symbol = 0;
     for (std::size_t index = 0; index < link.users.size(); ++index) {
         const auto& user = link.users[index];
         const std::string name = "user " + std::to_string(index) + ": ";
@@ -132,14 +134,17 @@ void validate(const link_spec& link)
         require(index == 0 || symbols == training_symbols, name, "training has ", symbols,
                 " symbols, but that of user 0 has ", training_symbols);
         training_symbols = symbols;
-        streams_by_carriers += user.tx_antennas * static_cast<long>(user.carriers.size());
+        streams_by_carriers += user.tx_antennas * simd::padded(user.carriers.size());
+        bits_per_symbol += user.tx_antennas * static_cast<int>(user.modulation) *
+                           (user.carriers.size() - user.pilot_carriers.size());
     }
     require_no_shared_carrier(link);
 
     const long per_symbol = link.rx_antennas * std::max<long>(link.fft_len, streams_by_carriers);
-    const long most = limits::frame_values / per_symbol - training_symbols;
+    const long most = std::min(limits::frame_values / per_symbol - training_symbols,
+                               limits::frame_bits / bits_per_symbol);
     require(link.data_symbols <= most, "data_symbols is ", link.data_symbols,
-            ", but the limit with this many carriers and antennas is ", most);
+            ", but the limit with this many carriers, antennas and bits is ", most);
 }
 
 } // namespace gr::ofdma

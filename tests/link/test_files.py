@@ -83,7 +83,7 @@ def test_files_as_people_save_them_read_like_clean_ones(load, how):
         ("user = []", "at least one"),
         ("user.tx_antennas = 5", "tx_antennas .* from 1 to 4"),
         ("training_symbols = 1e9", "training_symbols .* from 1 to 16"),
-        ("fft_len = 2048\ndata_symbols = 4096", "data_symbols is 4096, but the limit"),
+        ("fft_len = 2048\ndata_symbols = 1024", "data_symbols is 1024, but the limit"),
         ("rx_antennas = 1\nuser.tx_antennas = 2", "more streams than rx_antennas"),
         ("user = [{carriers = [1, 2]}, {carriers = [2, 3]}]", "carrier 2 .* user 0 and user 1"),
         ("user = {count = 2, carriers = [1]}", "same carriers"),
