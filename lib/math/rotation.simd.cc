@@ -18,6 +18,13 @@ void make_ramp<target>(float first, float step, float gain, int count, float* ra
 {
     // A cosine is a sine a quarter turn on, so one call fills both kinds of lane.
     const vec quarter = 0.25F * to_float(1 - (lane_index & 1));
+    if (count <= lanes) {
+        for (int start = 0; start < count; start += lanes / 2) {
+            store(ramp + 2 * start,
+                  gain * sin_turns(quarter + first + step * to_float(lane_index / 2 + start)));
+        }
+        return;
+    }
     // Each group is the last one turned, as a product costs far less than a sine. Starting afresh
     // now and then keeps rounding from building up.
     constexpr int stretch = 8 * max_lanes;

@@ -2,8 +2,6 @@
 
 #include "link/require.h"
 
-#include <atomic>
-
 namespace gr::ofdma::simd {
 namespace {
 
@@ -12,9 +10,9 @@ isa widest()
     return supported(isa::avx512) ? isa::avx512 : supported(isa::avx2) ? isa::avx2 : isa::portable;
 }
 
-std::atomic<isa> chosen{ widest() };
-
 } // namespace
+
+int active_set = static_cast<int>(widest());
 
 bool supported(isa set)
 {
@@ -31,12 +29,10 @@ bool supported(isa set)
     return set == isa::portable;
 }
 
-isa active() { return chosen.load(std::memory_order_relaxed); }
-
 void select(isa set)
 {
     require(supported(set), "this CPU lacks the instruction set asked for");
-    chosen = set;
+    __atomic_store_n(&active_set, static_cast<int>(set), __ATOMIC_RELAXED);
 }
 
 } // namespace gr::ofdma::simd

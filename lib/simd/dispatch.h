@@ -21,8 +21,11 @@ constexpr int max_lanes = 16;
 
 bool supported(isa set);
 
+/// Private to active() and select(). Kernels are short, so reading it must not cost a call.
+extern __attribute__((visibility("hidden"))) int active_set;
+
 /// The widest supported set, unless select() chose another.
-isa active();
+inline isa active() { return static_cast<isa>(__atomic_load_n(&active_set, __ATOMIC_RELAXED)); }
 
 /// For tests and benchmarks. Throws std::invalid_argument if the CPU lacks the set.
 void select(isa set);
