@@ -1,6 +1,6 @@
 """The receiver's speed and memory, beside its peers in the same run.
 
-    ./run python benchmarks/speed [PART ...] [--seconds S]
+    ./run python benchmarks/speed [PART ...] [--seconds S] [--rounds N]
 
 Without a name it runs every part but `billion`. Use a machine that is otherwise idle.
 """
@@ -36,11 +36,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
     parser.add_argument("--seconds", type=float, default=6, help="of CPU for each decode, roughly")
+    parser.add_argument("--rounds", type=int, default=3, help="of which the median counts")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(unknown)}")
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(Path(scratch), options.seconds)
+        bench = Bench(Path(scratch), options.seconds, options.rounds)
         for name in options.parts or list(PARTS)[:-1]:
             print(f"\n## {name}: {PARTS[name].__doc__}", flush=True)
             PARTS[name](bench)

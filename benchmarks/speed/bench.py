@@ -6,7 +6,6 @@ import sys
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -70,10 +69,9 @@ def row(label: str, *cells: str) -> None:
 class Bench:
     scratch: Path
     seconds: float
+    rounds: int
 
-    @cached_property
-    def peer_rate(self) -> float:
-        """`digital.ofdm_rx`'s samples per CPU-second on one core: its best of three runs."""
-        rate = max(float(measure([sys.executable, HERE / "ofdm_rx.py"]).output) for _ in range(3))
-        print(f"(digital.ofdm_rx: {rate / 1e6:.2f} million samples per CPU-second)")
-        return rate
+
+def peer_rate() -> float:
+    """`digital.ofdm_rx`'s samples per CPU-second on one core."""
+    return float(measure([sys.executable, HERE / "ofdm_rx.py"]).output)

@@ -8,7 +8,7 @@ import time
 import numpy as np
 from gnuradio import blocks, digital, gr
 
-PACKETS = 2000
+PACKETS = 1000
 PACKET_BYTES = 500
 PILOTS = [-42, -30, -18, -6, 6, 18, 30, 42]
 WAVEFORM = {

@@ -4,11 +4,24 @@ import sys
 from dataclasses import dataclass
 
 import numpy as np
-from bench import CORES, Bench, Usage, air_for, back_to_back, frames_in, measure, row
+from bench import (
+    CORES,
+    HERE,
+    Bench,
+    Usage,
+    air_for,
+    back_to_back,
+    frames_in,
+    measure,
+    peer_rate,
+    row,
+)
 from gnuradio import ofdma
 from gnuradio.ofdma._link.link import preset_names
 
+COMMAND = HERE.resolve().parents[1] / "apps" / "gr-ofdma"
 DISTINCT_SAMPLES = 3e6  # antenna-samples that are drawn; a longer recording repeats them
+START_UP = 0.25  # CPU seconds, roughly; only for choosing a recording's length
 LONGEST = 2.5e8  # antenna-samples: 2 GB
 
 
@@ -38,7 +51,7 @@ class Recording:
 
     def decode(self, *options: str, cores: int = 1, busy: bool = True) -> Usage:
         scratch = self.bench.scratch
-        command = [sys.executable, "-m", "gnuradio.ofdma", "decode", scratch / "iq.cf32"]
+        command = [sys.executable, COMMAND, "decode", scratch / "iq.cf32"]
         command += ["--link", scratch / "link.toml", "--out", scratch / "out", *options]
         usage = measure(command, cores)
         with (scratch / "out" / "frames.jsonl").open("rb") as lines:
@@ -50,29 +63,31 @@ class Recording:
             raise SystemExit(f"decode reported {heard} users' frames, but {sent} were sent")
         return usage
 
-    def timed(self, *options: str, share: float = 1) -> Usage:
-        """Makes the recording long enough to take the bench's time, and decodes it."""
+    def lengthen(self, *options: str, share: float = 1) -> None:
+        """Makes the recording long enough to take that share of the bench's time."""
         self.write(1)
         first = self.decode(*options).cpu
-        self.write(2)
-        per_repeat = max(self.decode(*options).cpu - first, first / 4)
-        self.write(
-            int(np.clip(share * self.bench.seconds / per_repeat, 2, LONGEST / self.samples.size))
-        )
-        return self.decode(*options)
+        per_repeat = max(first - START_UP, first / 8)
+        repeats = share * self.bench.seconds / per_repeat
+        self.write(int(np.clip(repeats, 1, LONGEST / self.samples.size)))
 
 
-def _rate_cells(bench: Bench, recording: Recording, usage: Usage) -> tuple[str, ...]:
-    rate = recording.size / usage.cpu
-    return f"{rate / 1e6:.2f} M/s", f"{rate / bench.peer_rate:.2f} ×", f"{usage.megabytes:.0f} MB"
+def _race(label: str, recording: Recording, *options: str, share: float = 1) -> None:
+    """Decode and the peer take turns, so that a machine's moods touch both alike."""
+    recording.lengthen(*options, share=share)
+    runs = [(recording.decode(*options), peer_rate()) for _ in range(recording.bench.rounds)]
+    rates = np.array([(recording.size / usage.cpu, peer) for usage, peer in runs]) / 1e6
+    ours, peer = np.median(rates, axis=0)
+    memory = max(usage.megabytes for usage, _ in runs)
+    ratio = np.median(rates[:, 0] / rates[:, 1])
+    row(label, f"{ours:.2f} M/s", f"peer {peer:.2f} M/s", f"{ratio:.2f} ×", f"{memory:.0f} MB")
 
 
 def against_ofdm_rx(bench: Bench) -> None:
     """antenna-samples per CPU-second on one core, and over `digital.ofdm_rx`'s"""
     for name in ("paper-2x2", "radio", "paper-4x4"):
         for coding in ("none", "conv"):
-            recording = Recording.of(bench, name, coding)
-            row(f"{name}, coding {coding}", *_rate_cells(bench, recording, recording.timed()))
+            _race(f"{name}, coding {coding}", Recording.of(bench, name, coding))
 
 
 def methods(bench: Bench) -> None:
@@ -90,8 +105,7 @@ def methods(bench: Bench) -> None:
         ("doubly-selective", "--detector em"),
     ):
         recording = Recording.of(bench, name, share=0.1)
-        usage = recording.timed(*options.split())
-        row(f"{name} {options}".ljust(64), *_rate_cells(bench, recording, usage))
+        _race(f"{name} {options}".ljust(64), recording, *options.split(), share=0.6)
 
 
 def two_cores(bench: Bench) -> None:
@@ -101,21 +115,20 @@ def two_cores(bench: Bench) -> None:
         return
     for name in ("paper-2x2", "radio", "paper-4x4"):
         recording = Recording.of(bench, name)
-        one, two = recording.timed(), recording.decode(cores=2)
-        rates = [recording.size / recording.link.rx_antennas / run.wall / 1e6 for run in (one, two)]
-        row(
-            name,
-            *(f"{rate:.2f} MS/s" for rate in rates),
-            f"{one.wall / two.wall:.2f} ×",
-            f"{two.megabytes:.0f} MB",
-        )
+        recording.lengthen()
+        runs = [[recording.decode(cores=n) for n in (1, 2)] for _ in range(bench.rounds)]
+        walls = np.array([[usage.wall for usage in pair] for pair in runs])
+        rates = recording.size / recording.link.rx_antennas / np.median(walls, axis=0) / 1e6
+        gain = np.median(walls[:, 0] / walls[:, 1])
+        cells = [f"{rate:.2f} MS/s" for rate in rates]
+        row(name, *cells, f"{gain:.2f} ×", f"{runs[0][1].megabytes:.0f} MB")
 
 
 def presets(bench: Bench) -> None:
     """the sample rate that each preset holds on two cores, coded"""
     for name in preset_names():
         recording = Recording.of(bench, name, "conv")
-        recording.timed(share=0.7)
+        recording.lengthen(share=0.7)
         usage = recording.decode(cores=2)
         rate = recording.size / recording.link.rx_antennas / usage.wall
         row(name, f"{rate / 1e6:.2f} MS/s", f"{usage.megabytes:.0f} MB")
