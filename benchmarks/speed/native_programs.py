@@ -6,13 +6,14 @@ from pathlib import Path
 from bench import HERE, Bench, measure
 
 ROOT = HERE.resolve().parents[1]
+OUR_LIBRARIES = ("-lfftw3f_threads", "-lfftw3f", "-lz")
 
 
 def _run(bench: Bench, name: str, *libraries: str) -> None:
     program = bench.scratch / name
     archive: Path = next((ROOT / "build").glob("**/libgnuradio-ofdma.a"))
     command = ["g++", "-std=c++17", "-O2", f"-I{ROOT}/lib", f"-I{ROOT}/include", "-o", program]
-    subprocess.run([*command, HERE / f"{name}.cc", archive, *libraries], check=True)
+    subprocess.run([*command, HERE / f"{name}.cc", archive, *libraries, *OUR_LIBRARIES], check=True)
     print(measure([program]).output)
 
 
@@ -26,4 +27,4 @@ def against_sphere_decoder(bench: Bench) -> None:
 
 def allocations(bench: Bench) -> None:
     """calls to the allocator while the default kernels run"""
-    _run(bench, "allocations", "-lfftw3f_threads", "-lfftw3f", "-lz")
+    _run(bench, "allocations")

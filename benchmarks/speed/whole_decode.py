@@ -109,7 +109,7 @@ def methods(bench: Bench) -> None:
 
 
 def two_cores(bench: Bench) -> None:
-    """wall-clock rate per antenna on one core and on two"""
+    """wall-clock rate per antenna on one core and on two, and how busy the two were"""
     if len(CORES) < 2:
         print("this machine has one core")
         return
@@ -121,7 +121,8 @@ def two_cores(bench: Bench) -> None:
         rates = recording.size / recording.link.rx_antennas / np.median(walls, axis=0) / 1e6
         gain = np.median(walls[:, 0] / walls[:, 1])
         cells = [f"{rate:.2f} MS/s" for rate in rates]
-        row(name, *cells, f"{gain:.2f} ×", f"{runs[0][1].megabytes:.0f} MB")
+        busy = np.median([both.cpu / both.wall for _, both in runs])
+        row(name, *cells, f"{gain:.2f} ×", f"{busy:.2f} cores", f"{runs[0][1].megabytes:.0f} MB")
 
 
 def presets(bench: Bench) -> None:

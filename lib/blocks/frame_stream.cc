@@ -11,7 +11,7 @@ namespace gr::ofdma {
 namespace {
 
 constexpr std::size_t page_bytes = 4096;
-constexpr long buffer_bytes = 2L << 20;
+constexpr long buffer_bytes = 6L << 20; // with fewer frames in hand, threads wait for one another
 
 std::mutex fault_mutex;
 std::string first_fault;
