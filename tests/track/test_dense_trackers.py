@@ -157,4 +157,4 @@ def test_a_link_too_large_for_dense_matrices_is_refused():
     with pytest.raises(ValueError, match=r"dense matrices over \d+ states.*decoupled"):
         kernels.ParallelSekf(Link.load("tiled-1024"), coupling="joint")
     with pytest.raises(ValueError, match=r"\d+ MB.*data_symbols"):
-        kernels.Skapf(Link.load("paper-4x4").replace(data_symbols=400), coupling="schmidt")
+        kernels.Skapf(Link.load("paper-4x4").replace(data_symbols=380), coupling="schmidt")
