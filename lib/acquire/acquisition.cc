@@ -20,7 +20,7 @@ constexpr float least_noise_share = 1e-5F;
 acquisition::acquisition(model_ptr model)
     : d_model(std::move(model)), d_layout(*d_model->layout), d_map(d_model->map),
       d_transforms(make_comb_transforms(d_layout)), d_residual(d_layout, d_layout.training_symbols),
-      
+
       d_offsets(d_map.oscillators.size()), d_order(d_layout.user_count),
       d_user_evidence(d_layout.user_count),
       // Three points fall on the likelihood's main lobe, whatever the training's length.
@@ -30,9 +30,10 @@ acquisition::acquisition(model_ptr model)
              1)
 {
     for (const auto& transform : d_transforms) {
- d_ramps.emplace_back(d_layout.training_symbols, transform.blank_ramp());
-}
-for (int branch = 0; branch < static_cast<int>(d_map.branches.size()); ++branch) { d_fits.emplace_back(d_model->modes(branch));
+        d_ramps.emplace_back(d_layout.training_symbols, transform.blank_ramp());
+    }
+    for (int branch = 0; branch < static_cast<int>(d_map.branches.size()); ++branch) {
+        d_fits.emplace_back(d_model->modes(branch));
     }
 }
 
@@ -106,11 +107,10 @@ bool acquisition::sweep(int index)
 
 void acquisition::tune(int oscillator, double cfo)
 {
- const int user = d_map.oscillators[oscillator].user;
+    const int user = d_map.oscillators[oscillator].user;
     for (int symbol = 0; symbol < d_layout.training_symbols; ++symbol) {
         d_transforms[user].tune(cfo, d_ramps[user][symbol],
-                                                              cfo * d_layout.turns_per_symbol() *
-                                                                  (symbol - reference_symbol()));
+                                cfo * d_layout.turns_per_symbol() * (symbol - reference_symbol()));
     }
 }
 

@@ -40,7 +40,10 @@ class fixed_network
     }
 
 public:
-    static void sort(ivec* keys, const survivor_plan&) { sort(keys, std::make_integer_sequence<int, listed.count>()); }
+    static void sort(ivec* keys, const survivor_plan&)
+    {
+        sort(keys, std::make_integer_sequence<int, listed.count>());
+    }
 };
 
 inline void sort_by_plan(ivec* keys, const survivor_plan& plan)
@@ -57,7 +60,9 @@ inline void keep_best(ivec* keys, int count, const survivor_plan& plan)
 {
     using sorter = void (*)(ivec*, const survivor_plan&);
     const int kept = plan.survivors;
-    const sorter sort = kept == 16 ? sorter(fixed_network<16>::sort) : kept == 8 ? sorter(fixed_network<8>::sort) : sort_by_plan;
+    const sorter sort = kept == 16  ? sorter(fixed_network<16>::sort)
+                        : kept == 8 ? sorter(fixed_network<8>::sort)
+                                    : sort_by_plan;
     for (int i = count; i % kept != 0; ++i) {
         keys[i] = ivec{} + 0x7FFFFFFF;
     }

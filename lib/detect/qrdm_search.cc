@@ -8,7 +8,9 @@ namespace gr::ofdma {
 qrdm_search::qrdm_search(int survivors) : d_survivors(survivors)
 {
     require_range("survivors", survivors, 1, most_survivors);
-    for_each_comparison(survivors, [&](int low, int high) { d_comparisons.insert(d_comparisons.end(), { low, high }); });
+    for_each_comparison(survivors, [&](int low, int high) {
+        d_comparisons.insert(d_comparisons.end(), { low, high });
+    });
     d_scratch.resize(9 * survivors * simd::max_lanes);
 }
 

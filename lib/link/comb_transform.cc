@@ -48,8 +48,8 @@ void comb_transform::tune(double cfo, comb_ramp& ramp, double turns) const
     const float gain = 1 / std::sqrt(static_cast<float>(d_fft_len));
     OFDMA_SIMD(make_ramp)(first, step, gain, d_length, ramp.within.data());
     if (d_folds > 1) {
-OFDMA_SIMD(make_ramp)(0, step * d_length, 1, d_folds, ramp.across.data());
-}
+        OFDMA_SIMD(make_ramp)(0, step * d_length, 1, d_folds, ramp.across.data());
+    }
 }
 
 void comb_transform::observe(const cfloat* samples, const comb_ramp& ramp, float* row, int stride)
@@ -64,7 +64,8 @@ void comb_transform::observe(const cfloat* samples, const comb_ramp& ramp, float
     }
 }
 
-void comb_transform::subtract(const float* row, int stride, const comb_ramp& ramp, cfloat* samples, float gain)
+void comb_transform::subtract(
+    const float* row, int stride, const comb_ramp& ramp, cfloat* samples, float gain)
 {
     for (const run each : d_runs) {
         OFDMA_SIMD(join_parts)

@@ -26,12 +26,18 @@ public:
     void tune(double cfo, comb_ramp& ramp, double turns = 0) const;
 
     /// row = FFT(samples · conj(ramp)) on the user's carriers
-    void observe(const cfloat* samples, const comb_ramp& ramp, float* row) { observe(samples, ramp, row, d_stride); }
- void observe(const cfloat* samples, const comb_ramp& ramp, float* row, int stride);
+    void observe(const cfloat* samples, const comb_ramp& ramp, float* row)
+    {
+        observe(samples, ramp, row, d_stride);
+    }
+    void observe(const cfloat* samples, const comb_ramp& ramp, float* row, int stride);
 
     /// samples −= ramp · IFFT(gain · row on the user's carriers)
-    void subtract(const float* row, const comb_ramp& ramp, cfloat* samples, float gain = 1) { subtract(row, d_stride, ramp, samples, gain); }
- void subtract(const float* row, int stride, const comb_ramp& ramp, cfloat* samples, float gain);
+    void subtract(const float* row, const comb_ramp& ramp, cfloat* samples, float gain = 1)
+    {
+        subtract(row, d_stride, ramp, samples, gain);
+    }
+    void subtract(const float* row, int stride, const comb_ramp& ramp, cfloat* samples, float gain);
 
 private:
     /// Consecutive slots in consecutive bins of the short FFT.

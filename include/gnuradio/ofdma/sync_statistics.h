@@ -12,7 +12,8 @@ struct sync_statistics {
     std::uint64_t samples = 0; ///< per antenna
     std::uint64_t frames = 0;
 
-    /// The matched filter's best score: 1 for pure training, or more if neighbouring delays overlap.
+    /// The matched filter's best score: 1 for pure training, or more if neighbouring delays
+    /// overlap.
     double best_correlation = 0;
 
     /// The best log-odds, in nats, of training against noise at any start that was tried.

@@ -11,8 +11,9 @@ namespace gr::ofdma {
 class branch_transform
 {
 public:
-    explicit branch_transform(const frame_layout& layout) : d_map(layout), d_users(make_comb_transforms(layout))
- {
+    explicit branch_transform(const frame_layout& layout)
+        : d_map(layout), d_users(make_comb_transforms(layout))
+    {
         for (const auto& each : d_map.oscillators) {
             d_ramps.push_back(d_users[each.user].blank_ramp());
         }
