@@ -1,5 +1,6 @@
 """How long a packet takes to leave a receiver that is fed in real time."""
 
+import gc
 import os
 import threading
 import time
@@ -46,6 +47,7 @@ def _delays(name: str, frames: int, pause: float) -> np.ndarray:
     ends: list[float] = []
     arrivals = []
     radio = threading.Thread(target=_feed, args=(writing, link, samples, pause, ends))
+    gc.disable()  # a collection would stall the stand-in radio, and count against the receiver
     top.start()
     radio.start()
     while not sink.drained():
@@ -53,6 +55,7 @@ def _delays(name: str, frames: int, pause: float) -> np.ndarray:
         arrivals += [(round(p["sample"] / link.frame_len), time.perf_counter()) for p in packets]
     top.wait()
     radio.join()
+    gc.enable()
     if len(arrivals) != frames * len(link.users):
         raise SystemExit(f"{len(arrivals)} packets came of {frames * len(link.users)}")
     return np.array([arrival - ends[frame] for frame, arrival in arrivals])
