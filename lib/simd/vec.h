@@ -122,9 +122,10 @@ inline vec sin_turns(vec turns)
                                     s * (-1.F / 5040 + s * (1.F / 362880 - s * (1.F / 39916800)))));
 }
 
-/// exp(x) for −80 < x < 80, to a relative 5e-5.
+/// exp(x) to a relative 5e-5, with x held within ±80. NaN counts as −80.
 inline vec exp(vec x)
 {
+    x = min(max(x, splat(-80)), splat(80));
     const vec octaves = round(x * 1.44269504F);
     const vec r = x - octaves * 0.693147181F;
     const vec within_octave = 1 + r * (1 + r * (0.5F + r * (1.F / 6 + r * (1.F / 24))));
