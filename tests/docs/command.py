@@ -13,7 +13,11 @@ def main(command, *arguments):
         return 0
     if command == "python":
         script = Path(__file__).parents[2] / arguments[0]
-        return 0 if script.is_file() else f"{script} does not exist"
+        return (
+            0
+            if script.is_file() or (script / "__main__.py").is_file()
+            else f"{script} does not exist"
+        )
     if command in ARGUMENTS_ONLY:
         importlib.import_module(f"gnuradio.ofdma._cli.{command}").run = lambda _: 0
     return importlib.import_module("gnuradio.ofdma._cli").main([command, *arguments])
